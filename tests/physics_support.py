@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from components.atmosphere.columns import Air, column_energy, column_water, diagnose_geometry
+from components.atmosphere.columns import (
+    WATER_VAPOUR,
+    Air,
+    Tracer,
+    column_energy,
+    column_water,
+    diagnose_geometry,
+)
 from components.atmosphere.levels import hybrid_levels
 from components.atmosphere.physics.scheme import Gases, Moment, Setting
 from components.atmosphere.physics.workspace import Workspace
@@ -14,15 +21,19 @@ GASES = Gases(co2=355e-6, ch4=1.714e-6, n2o=0.311e-6, cfc11=0.28e-9, cfc12=0.503
 MOMENT = Moment(elapsed=0, radiation_due=True, solar_flux=1367.0, gases=GASES)
 
 
-def earthlike_columns(count=200, levels=18, tracers=2, seed=0, warming=0.0, order=None):
+def earthlike_columns(
+    count=200, levels=18, tracers=2, seed=0, warming=0.0, order=None, condensates=()
+):
     """Columns from pole to pole, some unstable, saturated, dark or mountainous.
 
-    Returns (air, work, setting). `order` picks and permutes the columns.
+    Returns (air, work, setting). `order` picks and permutes the columns. `tracers` counts vapour
+    and the passive ones, and `condensates` come between them.
     """
     random = np.random.default_rng(seed)
     order = np.arange(count) if order is None else order
     grid = hybrid_levels(levels)
-    air = Air(len(order), level=levels, tracer=tracers)
+    passive = [Tracer(f"tracer_{n}") for n in range(1, tracers)]
+    air = Air(len(order), [WATER_VAPOUR, *condensates, *passive], level=levels)
     work = Workspace(len(order), level=levels)
 
     def each(low, high, *shape):
@@ -42,6 +53,9 @@ def earthlike_columns(count=200, levels=18, tracers=2, seed=0, warming=0.0, orde
     mixing = np.concatenate([humidity[:, None], each(0, 1e-6, tracers - 1, levels)], axis=1)
     skin = temperature[:, -1] + each(-3, 4)
     cloud = np.clip(each(-1.5, 1.1, levels), 0, 1) * (pressure > 1e4)
+    for _ in condensates:
+        water = cloud * each(0, 4e-4, levels) * (pressure / 1e5) ** 2
+        mixing = np.insert(mixing, 1, water, axis=1)
 
     for name, values in {
         "surface_pressure": surface_pressure,
@@ -56,6 +70,7 @@ def earthlike_columns(count=200, levels=18, tracers=2, seed=0, warming=0.0, orde
     for name, values in {
         "latitude": latitude,
         "land_fraction": land,
+        "distance_from_land": ~land * np.linspace(0, 2e6, count),
         "orography_deviation": land * each(0, 700),
         "cos_zenith": np.maximum(0, np.cos(latitude) * np.cos(np.arange(count) * np.pi / 64)),
         "ozone": 3e-8 + 7e-6 * np.exp(-(np.log(pressure / 1e3) ** 2) / 2.5),
@@ -101,6 +116,8 @@ def apply_schemes(kinds, options=None, **columns):
     """Step once. Returns the air, the workspace, and each column's energy and water residual."""
     air, work, setting = earthlike_columns(**columns)
     schemes = [kind(kind.Options(**(options or {})), setting) for kind in kinds]
+    if predicted := [tracer for scheme in schemes for tracer in scheme.condensates()]:
+        air, work, _ = earthlike_columns(**{"condensates": predicted} | columns)
     if [kind.slot for kind in kinds] == ["snow"]:  # it needs something to freeze
         work.stratiform_precipitation = 1e-4
     fallen = work.get("stratiform_precipitation")
@@ -124,12 +141,12 @@ def check_contract(*kinds, options=None, **columns):
     assert air.tracers.min() >= 0
     assert min(work.convective_precipitation.min(), work.stratiform_precipitation.min()) >= 0
 
+    def passive_amounts(air):
+        passive = [tracer.latent_heat is None for tracer in air.species]
+        return (air.tracers * air.mass[:, None])[:, passive].sum(2)
+
     before = earthlike_columns(**columns)[0]
-    np.testing.assert_allclose(
-        (air.tracers * air.mass[:, None])[:, 1:].sum(2),
-        (before.tracers * before.mass[:, None])[:, 1:].sum(2),
-        rtol=1e-12,
-    )
+    np.testing.assert_allclose(passive_amounts(air), passive_amounts(before), rtol=1e-12)
 
     order = np.random.default_rng(1).permutation(air.columns)[:-7]
     shuffled = apply_schemes(kinds, options, order=order, **columns)

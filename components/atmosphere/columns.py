@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,18 +15,36 @@ from coupler.constants import (
     CP_AIR,
     GRAVITY,
     KAPPA,
+    LATENT_FUSION,
     LATENT_VAPORISATION,
     R_DRY_AIR,
     REFERENCE_PRESSURE,
 )
 from coupler.kernels import Fields, Real, column_kernel, inline, single, variable
 
-VAPOUR = 0
-"""The index of specific humidity among the tracers. Dry dynamics has no tracers at all."""
+VAPOUR, LIQUID, ICE = 0, 1, 2
+"""Indices among the tracers, where the suite has these. Dry dynamics may have no tracers at all."""
+
+
+@dataclass(frozen=True)
+class Tracer:
+    name: str
+    latent_heat: float | None = None
+    """For water, J kg-1 above the liquid's. Anything else has no energy, and no budget."""
+    advected: bool = True
+    """If not, the core leaves it in place."""
+
+
+WATER_VAPOUR = Tracer("vapour", LATENT_VAPORISATION)
+CLOUD_LIQUID = Tracer("cloud_liquid", 0.0)
+CLOUD_ICE = Tracer("cloud_ice", -LATENT_FUSION)
 
 
 class Air(Fields):
-    """Build with `Air(columns, level=..., tracer=...)`."""
+    """Build with `Air(columns, species, level=...)`, or `tracer=n` for vapour and n - 1 more."""
+
+    species: tuple[Tracer, ...]
+    """What the tracers are: vapour, then the suite's condensates, then the passive ones."""
 
     # The state. Physics adds its increments in place, and the core then steps it.
     temperature = variable("K", "temperature", "level", restart=True)
@@ -44,6 +66,12 @@ class Air(Fields):
     exner = variable("1", "(p / 1000 hPa) ** kappa", "level", dtype=np.float32)
     height = variable("m", "of mid-levels above the surface", "level", dtype=np.float32)
     interface_height = variable("m", "above the surface", "interface", dtype=np.float32)
+
+    def __init__(self, columns: int, species: Sequence[Tracer] = (), **sizes: Any) -> None:
+        if count := sizes.pop("tracer", 0):
+            species = [WATER_VAPOUR, *(Tracer(f"tracer_{n}") for n in range(1, count))]
+        super().__init__(columns, tracer=len(species), **sizes)
+        vars(self)["species"] = tuple(species)
 
 
 @column_kernel
@@ -80,18 +108,28 @@ def dry_energy(temperature: Real, u: Real, v: Real) -> Real:
     return CP_AIR * temperature + 0.5 * (u * u + v * v)
 
 
-def column_water(air: Air) -> NDArray[np.float64]:
+def column_amount(air: Air, tracer: int) -> NDArray[np.float64]:
     """kg m-2 in each column. `air.mass` must be current."""
-    return (air.tracers[:, : VAPOUR + 1].sum(axis=1) * air.mass).sum(axis=1).ravel()[: air.columns]
+    return (air.tracers[:, tracer] * air.mass).sum(axis=1).ravel()[: air.columns]
+
+
+def _waters(air: Air) -> list[tuple[float, NDArray[np.float64]]]:
+    """The latent heat and the column amount of each phase."""
+    heats = enumerate(tracer.latent_heat for tracer in air.species)
+    return [(heat, column_amount(air, n)) for n, heat in heats if heat is not None]
+
+
+def column_water(air: Air) -> NDArray[np.float64]:
+    """kg m-2 of all phases in each column."""
+    return sum((amount for _, amount in _waters(air)), np.zeros(air.columns))
 
 
 def column_energy(air: Air) -> NDArray[np.float64]:
     """J m-2 in each column: the model's one definition of the atmosphere's energy.
 
-    E = sum of (cp T + |v|^2 / 2 + L q) dp / g, plus the surface geopotential times ps / g.
+    E = sum of (cp T + |v|^2 / 2 + Lv q - Lf q_ice) dp / g, plus surface geopotential times ps / g.
     """
     dry = dry_energy(air.temperature, air.eastward_wind, air.northward_wind) * air.mass
     lifted = air.surface_geopotential * air.surface_pressure / GRAVITY
-    return (dry.sum(axis=1).ravel() + lifted)[: air.columns] + LATENT_VAPORISATION * column_water(
-        air
-    )
+    latent = sum(heat * amount for heat, amount in _waters(air))
+    return (dry.sum(axis=1).ravel() + lifted)[: air.columns] + latent

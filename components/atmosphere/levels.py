@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from coupler.constants import REFERENCE_PRESSURE
 from coupler.errors import InputError
 
 # (A, B) at the interfaces, as published for CCM3 and CAM3.
@@ -33,6 +34,23 @@ _PUBLISHED = {
     ),
 }  # fmt: skip
 
+# (a in Pa, B) of AM3 (Donner et al. 2011, Table 1).
+_AM3 = (
+    (1, 0), (2.6972, 0), (5.1714, 0), (8.8946, 0),
+    (14.248, 0), (22.072, 0), (33.613, 0), (50.481, 0),
+    (74.8, 0), (109.4, 0), (158, 0), (225.44, 0),
+    (317.9, 0), (443.19, 0), (611.12, 0), (833.74, 0),
+    (1125.8, 0), (1505.2, 0), (1993.2, 0), (2614.9, 0),
+    (3399.8, 0), (4382.1, 0), (5600.9, 0), (7100.7, 0),
+    (8931.8, 0), (11150, 0), (13817, 0), (17001, 0),
+    (20776, 0), (23967, 0.01253), (25528, 0.04887), (25671, 0.10724),
+    (24609, 0.18455), (22641, 0.27461), (20147, 0.36914), (17478, 0.46103),
+    (14860, 0.54623), (12415, 0.62305), (10201, 0.69099), (8241.5, 0.75016),
+    (6534.4, 0.8011), (5066.2, 0.84453), (3815.6, 0.88127), (2758.6, 0.91217),
+    (1870.6, 0.93803), (1128.3, 0.95958), (510.48, 0.97747), (0, 0.99223),
+    (0, 1),
+)  # fmt: skip
+
 
 @dataclass(frozen=True, eq=False)
 class HybridLevels:
@@ -53,7 +71,27 @@ class HybridLevels:
         return 0.5 * (self.b_interface[1:] + self.b_interface[:-1])
 
 
+def _agcm3_levels() -> NDArray[np.float64]:
+    """Scinocca et al. (2008) say only that 31 layers thicken from about 100 m to 3 km at 1 hPa.
+
+    Here they thicken by equal steps in log pressure, and are of pure pressure above 80 hPa.
+    """
+    lowest, top, pure_pressure = 0.012, 1e-3, 0.08  # in scale heights, and as p / p0
+    depths = np.linspace(-2 * np.log(top) / 31 - lowest, lowest, 31)
+    eta = np.exp(-np.r_[np.cumsum(depths[::-1])[::-1], 0.0])
+    b = (np.maximum(eta - pure_pressure, 0) / (1 - pure_pressure)) ** 1.5
+    return np.column_stack([eta - b, b])
+
+
+_INTERFACES = {
+    18: np.array(_PUBLISHED[18]),
+    26: np.array(_PUBLISHED[26]),
+    31: _agcm3_levels(),
+    48: np.array(_AM3) / (REFERENCE_PRESSURE, 1),
+}
+
+
 def hybrid_levels(count: int) -> HybridLevels:
-    if count not in _PUBLISHED:
-        raise InputError(f"There is no set of {count} levels. Choose from {list(_PUBLISHED)}.")
-    return HybridLevels(*np.array(_PUBLISHED[count]).T.copy())
+    if count not in _INTERFACES:
+        raise InputError(f"There is no set of {count} levels. Choose from {list(_INTERFACES)}.")
+    return HybridLevels(*_INTERFACES[count].T.copy())

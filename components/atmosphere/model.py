@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 
 from components.atmosphere import boundary, initial_state, outputs
 from components.atmosphere.blow_up import BlowUpWatch
-from components.atmosphere.columns import Air, column_energy, column_water, diagnose_geometry
+from components.atmosphere.columns import (
+    WATER_VAPOUR,
+    Air,
+    Tracer,
+    column_energy,
+    column_water,
+    diagnose_geometry,
+)
 from components.atmosphere.diagnostics import Diagnostics
 from components.atmosphere.dynamics import baroclinic_wave
 from components.atmosphere.dynamics.core import Core
@@ -21,9 +28,10 @@ from components.atmosphere.levels import HybridLevels, hybrid_levels
 from components.atmosphere.physics.scheme import Gases, Moment, Setting
 from components.atmosphere.physics.suite import SUITES, Suite
 from components.atmosphere.physics.workspace import Workspace
+from components.atmosphere.place import OROGRAPHY_KEY, describe_place
 from components.atmosphere.schedule import COLUMNS, Process, Schedule
 from components.atmosphere.sky import Sky
-from components.common.inputs import read_map, subgrid_deviation
+from components.common.inputs import read_map
 from coupler import fields
 from coupler.clock import add_seconds, seconds_between
 from coupler.contract import Amount, Component, Context, Declaration, Output, State, standard
@@ -42,7 +50,6 @@ EXPORTS = (
     "cos_zenith",
     "co2",
 )
-OROGRAPHY_KEY = "planet.orography_variable"
 DRY_SUITES = ("held_suarez", "none")
 COUPLING_SLOTS = {"shortwave", "longwave", "boundary_layer"}
 
@@ -86,7 +93,7 @@ class Atmosphere(Component):
         setting = Setting(grid.size, self.levels, context.timestep, options.radiation_interval)
         self.suite = Suite(suite, options.physics, setting, grid.name)
         self._check_suite(suite)
-        self.air = Air(grid.size, level=self.levels.count, tracer=int(self.moist))
+        self.air = Air(grid.size, self._species(), level=self.levels.count)
         self.work = self._build_workspace()
         self.core = self._build_core()
         self.sky = (
@@ -108,19 +115,17 @@ class Atmosphere(Component):
                 "fluxes between the air and the surface."
             )
 
+    def _species(self) -> list[Tracer]:
+        condensates = [each for s in self.suite.schemes.values() for each in s.condensates()]
+        return [WATER_VAPOUR, *condensates] if self.moist else []
+
     def _build_levels(self) -> HybridLevels:
         return hybrid_levels(self.options.levels)
 
     def _build_workspace(self) -> Workspace:
         context = self.context
         work = Workspace(context.grid.size, level=self.levels.count)
-        work.set("latitude", np.radians(context.grid.lat))
-        work.set("land_fraction", context.fraction)
-        if context.topography:
-            relief = subgrid_deviation(
-                context.topography, context.grid, context.topography_variable, OROGRAPHY_KEY
-            )
-            work.set("orography_deviation", relief)
+        describe_place(work, context)
         for port in (self.imports, self.exports):
             for name in port.variables.keys() & work.variables.keys():
                 work.share(name, getattr(port, name))
@@ -144,7 +149,8 @@ class Atmosphere(Component):
         return super().settings() | resolved
 
     def fixed_settings(self) -> dict[str, Any]:
-        return {"levels": self.levels.count, "number of tracers": self.air.tracers.shape[1]}
+        tracers = ", ".join(tracer.name for tracer in self.air.species)
+        return {"levels": self.levels.count, "the list of tracers": tracers}
 
     def check_period(self, start: cftime.datetime, end: cftime.datetime) -> None:
         if self.sky:
@@ -269,10 +275,14 @@ class Atmosphere(Component):
         self._look_ahead(date)
 
     def outputs(self) -> list[Output]:
-        return outputs.DYNAMICS + outputs.PHYSICS if self.moist else outputs.DYNAMICS
+        own = [output for scheme in self.suite.schemes.values() for output in scheme.outputs()]
+        return outputs.DYNAMICS + (outputs.PHYSICS if self.moist else []) + own
 
     def sample(self, date: cftime.datetime) -> State:
-        return self.diagnostics.sample()
+        sample = self.diagnostics.sample()
+        for scheme in self.suite.schemes.values():
+            sample |= scheme.sample(self.air, self.work)
+        return sample
 
     def finish_means(self, means: State) -> State:
         return self.diagnostics.finish_means(means)

@@ -48,7 +48,8 @@ class Core(ABC):
         """Step `air` forward, with whatever physics has added to it since the last call.
 
         Physics may have changed the surface pressure, so `air.mass` is stale. Afterwards global
-        dry mass, each tracer's mass and `column_energy` are those of `air` before the call.
+        dry mass, each tracer's mass and `column_energy` are those of `air` before the call. A
+        tracer that is not `advected` stays where it is.
         """
 
     def sources(self) -> dict[str, Amount]:

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from numpy.typing import NDArray
 
-from components.atmosphere.columns import Air
+from components.atmosphere.columns import Air, Tracer
 from components.atmosphere.levels import HybridLevels
 from components.atmosphere.physics.workspace import Workspace
-from coupler.contract import State
+from coupler.contract import Output, State
 from coupler.kernels import Fields
 from coupler.options import Options
 
@@ -75,6 +75,18 @@ class Scheme:
         """Runs no kernel."""
         self.options, self.setting = options, setting
         self.parameters = options.record(timestep=setting.timestep)
+
+    def condensates(self) -> tuple[Tracer, ...]:
+        """The cloud water that this scheme predicts, which follows vapour among the tracers."""
+        return ()
+
+    def outputs(self) -> list[Output]:
+        """History variables of the scheme's own. One with an axis is put on pressure levels."""
+        return []
+
+    def sample(self, air: Air, work: Workspace) -> State:
+        """Values for `outputs`, as `Fields` hold them; a rate as its mean since the last call."""
+        return {}
 
     @column_kernels_only
     def run(self, air: Air, work: Workspace, moment: Moment) -> None:

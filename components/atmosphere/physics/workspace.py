@@ -14,6 +14,10 @@ class Workspace(Fields):
     latitude = variable("rad", "latitude")
     land_fraction = variable("1", "of the cell")
     orography_deviation = variable("m", "standard deviation of subgrid orography")
+    orography_slope = variable("1", "its root-mean-square slope, in the steepest direction")
+    orography_anisotropy = variable("1", "0 for a long ridge, 1 for round hills")
+    orography_orientation = variable("rad", "of the steepest direction, anticlockwise from east")
+    distance_from_land = variable("m", "to the nearest cell that is mostly land; 0 in one")
 
     # The sky, current whenever radiation is due.
     cos_zenith = variable("1", "mean over the radiation interval; 0 at night")
@@ -22,6 +26,7 @@ class Workspace(Fields):
 
     # From the surfaces, merged. Before the surfaces have run, they are the last step's.
     ice_fraction = variable("1", "sea ice, of the cell")
+    land_snow = variable("kg m-2", "snow lying on land, as a mean over the cell")
     surface_temperature = variable("K", "skin temperature")
     albedo_visible_direct = variable("1", "albedo")
     albedo_visible_diffuse = variable("1", "albedo")
@@ -37,6 +42,10 @@ class Workspace(Fields):
     stratiform_precipitation = variable("kg m-2 s-1", "as liquid, until it is labelled snow")
     snow = variable("kg m-2 s-1", "the part of both that has released its heat of fusion")
     convective_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
+
+    # From convection, for suites with cloud water. Each step overwrites them.
+    deep_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
+    shallow_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
 
     # From the boundary layer, for the next step's convection.
     boundary_layer_height = variable("m", "above the surface", restart=True)

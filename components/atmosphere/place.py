@@ -1,0 +1,39 @@
+"""What the physics is told of the place in which each column stands."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from components.atmosphere.physics.workspace import Workspace
+from components.common.inputs import subgrid_deviation
+from coupler.constants import EARTH_RADIUS
+from coupler.contract import Context
+from regrid_weights import Grid
+
+OROGRAPHY_KEY = "planet.orography_variable"
+
+
+def distance_from_land(grid: Grid, land_fraction: NDArray[np.float64]) -> NDArray[np.float64]:
+    """In m, between the centres of cells. With no land at all, half way round the globe."""
+    from scipy.spatial import KDTree
+
+    land = land_fraction > 0.5
+    if not land.any():
+        return np.full(grid.size, np.pi * EARTH_RADIUS)
+    lat, lon = np.radians(grid.lat), np.radians(grid.lon)
+    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    chord = KDTree(points[land]).query(points)[0]
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1)))
+
+
+def describe_place(work: Workspace, context: Context) -> None:
+    grid = context.grid
+    work.set("latitude", np.radians(grid.lat))
+    work.set("land_fraction", context.fraction)
+    work.set("distance_from_land", distance_from_land(grid, context.fraction))
+    if context.topography:
+        relief = subgrid_deviation(
+            context.topography, grid, context.topography_variable, OROGRAPHY_KEY
+        )
+        work.set("orography_deviation", relief)
