@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pydantic.fields import FieldInfo
 
 from cases import schema
+from components.atmosphere.physics.passive import TracerOptions
 from components.atmosphere.physics.suite import SLOTS
 from components.common.forcing import Forcing
 from coupler import registry
@@ -34,6 +35,7 @@ def _tables() -> Iterator[tuple[str, type[Options]]]:
             yield f"`[{role}]`, model `{name}`", model.Options
             if core := getattr(model, "core_type", None):
                 yield f"`[{role}.dynamics]`, model `{name}`", core.Options
+    yield "`[atmosphere.tracers.<name>]`", TracerOptions
     for slot in SLOTS:
         for name in registry.registered(f"physics.{slot}"):
             scheme = registry.load(f"physics.{slot}", name, "scheme")

@@ -70,6 +70,7 @@ TABLE: tuple[Exchange, ...] = (
     *_rows(["cos_zenith"], _AIR, SURFACES, "conserve", "replace", "radiation"),
     *_rows(ALBEDOS, SURFACES, _AIR, "conserve", "sum", "radiation", weighted=True),
     *_rows(["ice_fraction"], _ICE, _AIR, "conserve", "sum", "radiation"),
+    *_rows(["land_snow"], _LAND, _AIR, "conserve", "sum", "radiation", weighted=True),
     *_rows(_SCALARS, _AIR, SURFACES, "conserve", "replace", "step"),
     *_rows(_WINDS, _AIR, SURFACES, "vector", "replace", "step"),
     *_rows(_FALLING, _AIR, SURFACES, "conserve", "replace", "step"),
@@ -85,7 +86,9 @@ TABLE: tuple[Exchange, ...] = (
     *_rows(["freezing_potential"], _OCEAN, _ICE, "copy", "replace", "advance"),
 )
 
-_MAY_BE_ABSENT = {"co2_flux", "ice_fraction", *_RUNOFF, *_FROM_ICE}
+_OPTIONAL = {"co2_flux", "land_snow"}
+"""Fields that are zero when the land does not export them."""
+_MAY_BE_ABSENT = {*_OPTIONAL, "ice_fraction", *_RUNOFF, *_FROM_ICE}
 """Fields that are zero when the component that would export them is not in the case."""
 
 
@@ -135,7 +138,7 @@ def _check_import(
             f"{labels[role]} imports {name}, but the case has no {needed} to export it."
         )
     for source in present:
-        if source != "open_water" and name not in parts[source].exports and name != "co2_flux":
+        if source != "open_water" and name not in parts[source].exports and name not in _OPTIONAL:
             raise InputError(
                 f"{labels[role]} imports {name}, which {labels[source]} does not export."
             )

@@ -67,6 +67,7 @@ FIELDS: dict[str, Field] = {
     "vapour_flux": _water("dew and frost less evaporation and sublimation", LATENT_VAPORISATION),
     "latent_heat": _heat("surface_downward_latent_heat_flux", energy=0.0),  # a diagnostic
     "co2_flux": Field("downward flux of carbon dioxide", "kg m-2 s-1", -1e-4, 1e-4, "flux"),
+    "land_snow": Field("surface_snow_amount", "kg m-2", 0, 1e5),
     # From the land to the sea.
     "runoff": _water("water_flux_into_sea_water_from_rivers", limit=100),
     "frozen_runoff": _water("water_flux_into_sea_water_from_icebergs", -LATENT_FUSION, limit=100),

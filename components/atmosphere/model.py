@@ -25,10 +25,11 @@ from components.atmosphere.dynamics import baroclinic_wave
 from components.atmosphere.dynamics.core import Core
 from components.atmosphere.dynamics.spectral import SpectralCore
 from components.atmosphere.levels import HybridLevels, hybrid_levels
-from components.atmosphere.physics.scheme import Gases, Moment, Setting
+from components.atmosphere.physics.passive import passive_tracers
+from components.atmosphere.physics.scheme import Gases, Moment, Scheme, Setting
 from components.atmosphere.physics.suite import SUITES, Suite
 from components.atmosphere.physics.workspace import Workspace
-from components.atmosphere.place import OROGRAPHY_KEY, describe_place
+from components.atmosphere.place import OROGRAPHY_KEY, describe_place, glacier_fraction
 from components.atmosphere.schedule import COLUMNS, Process, Schedule
 from components.atmosphere.sky import Sky
 from components.common.inputs import read_map
@@ -42,7 +43,7 @@ from coupler.states import under_prefix, with_prefix
 from coupler.timing import Stopwatch
 from regrid_weights import Grid
 
-IMPORTS = (*fields.SURFACE_EXPORTS, "ice_fraction")
+IMPORTS = (*fields.SURFACE_EXPORTS, "ice_fraction", "land_snow")
 EXPORTS = (
     *fields.AIR_STATE,
     *fields.DOWNWARD_FLUXES,
@@ -51,6 +52,8 @@ EXPORTS = (
     "co2",
 )
 DRY_SUITES = ("held_suarez", "none")
+RESERVED_NAMES = ["time", "lat", "lon", "plev", "lev", "bnds", "span", "lowest_temperature"]
+RESERVED_NAMES += ["time_bnds", "lat_bnds", "lon_bnds"]
 COUPLING_SLOTS = {"shortwave", "longwave", "boundary_layer"}
 
 
@@ -65,6 +68,7 @@ class AtmosphereOptions(Options):
     seed: int = parameter(0, "", "of that perturbation", ge=0)
     dynamics: dict[str, Any] = parameter({}, "", "the core's own parameters")
     physics: dict[str, dict[str, Any]] = parameter({}, "", "by slot: `scheme`, and its parameters")
+    tracers: dict[str, dict[str, Any]] = parameter({}, "", "passive tracers, by name")
 
 
 class Atmosphere(Component):
@@ -93,6 +97,8 @@ class Atmosphere(Component):
         setting = Setting(grid.size, self.levels, context.timestep, options.radiation_interval)
         self.suite = Suite(suite, options.physics, setting, grid.name)
         self._check_suite(suite)
+        self.passive = passive_tracers(options.tracers, setting)
+        self._check_tracer_names()
         self.air = Air(grid.size, self._species(), level=self.levels.count)
         self.work = self._build_workspace()
         self.core = self._build_core()
@@ -117,7 +123,19 @@ class Atmosphere(Component):
 
     def _species(self) -> list[Tracer]:
         condensates = [each for s in self.suite.schemes.values() for each in s.condensates()]
-        return [WATER_VAPOUR, *condensates] if self.moist else []
+        passive = [scheme.tracer for scheme in self.passive.values()]
+        return [WATER_VAPOUR, *condensates, *passive] if self.moist or passive else []
+
+    def _check_tracer_names(self) -> None:
+        names = [output.name for output in Atmosphere.outputs(self)] + RESERVED_NAMES
+        names += [tracer.name for tracer in self._species() if tracer.latent_heat is not None]
+        for name, scheme in self.passive.items():
+            if any(names.count(output.name) > 1 for output in scheme.outputs()):
+                raise InputError(f"atmosphere.tracers.{name}: that name is taken. Choose another.")
+
+    def _schemes(self) -> list[tuple[str, Scheme]]:
+        """Each with the name under which it is timed."""
+        return [*self.suite.schemes.items(), *((s.slot, s) for s in self.passive.values())]
 
     def _build_levels(self) -> HybridLevels:
         return hybrid_levels(self.options.levels)
@@ -126,6 +144,8 @@ class Atmosphere(Component):
         context = self.context
         work = Workspace(context.grid.size, level=self.levels.count)
         describe_place(work, context)
+        if self.passive:
+            work.set("glacier_fraction", glacier_fraction(context))
         for port in (self.imports, self.exports):
             for name in port.variables.keys() & work.variables.keys():
                 work.share(name, getattr(port, name))
@@ -146,6 +166,7 @@ class Atmosphere(Component):
 
     def settings(self) -> dict[str, Any]:
         resolved = {"dynamics": self.core.options.model_dump(), "physics": self.suite.settings()}
+        resolved["tracers"] = {name: s.options.model_dump() for name, s in self.passive.items()}
         return super().settings() | resolved
 
     def fixed_settings(self) -> dict[str, Any]:
@@ -161,6 +182,8 @@ class Atmosphere(Component):
         if choice == "observed":
             file = self.context.inputdata / "initial_atmosphere.nc"
             initial_state.set_observed(self.air, grid, self.levels, file)
+            if not self.moist:  # its vapour only holds a place before the passive tracers
+                self.air.tracers = 0.0
         elif choice == "isothermal":
             initial_state.set_isothermal(self.air)
         else:
@@ -170,6 +193,8 @@ class Atmosphere(Component):
 
     def begin(self, date: cftime.datetime) -> None:
         self._set_initial_state()
+        for scheme in self.passive.values():
+            scheme.begin(self.air)
         initial_state.perturb(self.air, self.options.perturbation, self.options.seed)
         self.core.begin()
         diagnose_geometry(self.air, self.levels)
@@ -195,7 +220,7 @@ class Atmosphere(Component):
     def _processes(self, phase: str) -> list[Process]:
         """The schemes' `run` or `finish`, and the atmosphere's own work around them."""
         air, work, seconds = self.air, self.work, float(self.context.timestep)
-        schemes = [self._process(slot, getattr(s, phase)) for slot, s in self.suite.schemes.items()]
+        schemes = [self._process(slot, getattr(s, phase)) for slot, s in self._schemes()]
         before, after = list[Callable[[], None]](), list[Callable[[], None]]()
         if phase == "run":
             before.append(partial(boundary.clear_step, work))
@@ -275,12 +300,12 @@ class Atmosphere(Component):
         self._look_ahead(date)
 
     def outputs(self) -> list[Output]:
-        own = [output for scheme in self.suite.schemes.values() for output in scheme.outputs()]
+        own = [output for _, scheme in self._schemes() for output in scheme.outputs()]
         return outputs.DYNAMICS + (outputs.PHYSICS if self.moist else []) + own
 
     def sample(self, date: cftime.datetime) -> State:
         sample = self.diagnostics.sample()
-        for scheme in self.suite.schemes.values():
+        for _, scheme in self._schemes():
             sample |= scheme.sample(self.air, self.work)
         return sample
 

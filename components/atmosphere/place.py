@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from components.atmosphere.physics.workspace import Workspace
-from components.common.inputs import subgrid_deviation
+from components.common.inputs import read_map, subgrid_deviation
 from coupler.constants import EARTH_RADIUS
 from coupler.contract import Context
 from regrid_weights import Grid
 
 OROGRAPHY_KEY = "planet.orography_variable"
+GLACIER_CLASS = 15  # of IGBP
 
 
 def distance_from_land(grid: Grid, land_fraction: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -25,6 +26,13 @@ def distance_from_land(grid: Grid, land_fraction: NDArray[np.float64]) -> NDArra
     points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     chord = KDTree(points[land]).query(points)[0]
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1)))
+
+
+def glacier_fraction(context: Context) -> NDArray[np.float64]:
+    """Of each cell, from the shipped land cover."""
+    cover = read_map(context.inputdata / "land_cover.nc", "land_cover", context.grid)
+    share = cover[GLACIER_CLASS] / np.maximum(cover.sum(axis=0), 1e-9)
+    return np.asarray(context.fraction * share)
 
 
 def describe_place(work: Workspace, context: Context) -> None:

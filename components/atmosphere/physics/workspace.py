@@ -13,6 +13,7 @@ class Workspace(Fields):
     # The place.
     latitude = variable("rad", "latitude")
     land_fraction = variable("1", "of the cell")
+    glacier_fraction = variable("1", "of the cell; filled only if the case has passive tracers")
     orography_deviation = variable("m", "standard deviation of subgrid orography")
     orography_slope = variable("1", "its root-mean-square slope, in the steepest direction")
     orography_anisotropy = variable("1", "0 for a long ridge, 1 for round hills")

@@ -52,7 +52,7 @@ class LandSurfaceModel(Component):
             grid=context.grid,
             timestep=context.timestep,
             imports=standard(*Weather._fields, "cos_zenith"),
-            exports=standard(*SURFACE_EXPORTS, "co2_flux", "runoff", "frozen_runoff"),
+            exports=standard(*SURFACE_EXPORTS, "co2_flux", "land_snow", "runoff", "frozen_runoff"),
         )
         super().__init__(options, context, declaration)
         maps = SurfaceMaps(context)
@@ -98,6 +98,7 @@ class LandSurfaceModel(Component):
         reflect_sunlight(self.tiles, self.surface, self.soil, self.imports.cos_zenith, self._record)
         for name, albedo in zip(ALBEDOS, self.tiling.mean(self.tiles.albedo), strict=True):
             self._export(name)[:] = albedo
+        self._export("land_snow")[:] = self.tiling.mean(self.tiles.snow)
 
     def exchange(self, date: cftime.datetime) -> None:
         self._exchange()
