@@ -44,9 +44,9 @@ class Workspace(Fields):
     snow = variable("kg m-2 s-1", "the part of both that has released its heat of fusion")
     convective_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
 
-    # From convection, for suites with cloud water. Each step overwrites them.
-    deep_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
-    shallow_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
+    # From deep convection, for suites with cloud water. Each step overwrites them.
+    deep_mass_flux = variable("kg m-2 s-1", "its part of the convective one", "interface", dtype=SINGLE)
+    deep_detrainment = variable("kg m-2 s-1", "of updraft air", "level", dtype=SINGLE)
 
     # From the boundary layer, for the next step's convection.
     boundary_layer_height = variable("m", "above the surface", restart=True)
