@@ -12,12 +12,14 @@ from components.atmosphere.physics.radiation.longwave.absorptivity import refres
 from components.atmosphere.physics.radiation.longwave.fluxes import apply_heating, compute_fluxes
 from components.atmosphere.physics.radiation.longwave.held import Held
 from components.atmosphere.physics.radiation.longwave.paths import mass_mixing_ratios
+from components.atmosphere.physics.radiation.overlap import Overlap
 from components.atmosphere.physics.scheme import Moment, Scheme, Setting, column_kernels_only
 from components.atmosphere.physics.workspace import Workspace
 from coupler.options import Options, parameter
 
 
 class LongwaveOptions(Options):
+    overlap: Overlap = parameter("random", "1", "how the clouds of different layers overlap")
     absorptivity_interval: int = parameter(
         12 * 3600, "s", "time between refreshes of the gases' absorptivities", gt=0
     )
@@ -41,7 +43,7 @@ class Longwave(Scheme):
         into_period = moment.elapsed % self.options.absorptivity_interval
         if not self._started or into_period < self.setting.radiation_interval:
             refresh_absorptivities(air, work, self.held, mass_mixing_ratios(moment.gases))
-        compute_fluxes(air, work, self.held)
+        compute_fluxes(air, work, self.held, self.options.overlap == "maximum_random")
         self._started = True
 
     @column_kernels_only

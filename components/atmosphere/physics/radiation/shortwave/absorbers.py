@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 from components.atmosphere.columns import VAPOUR, Air
+from components.atmosphere.physics.radiation.overlap import passage, resolved_cover
+from components.atmosphere.physics.radiation.shortwave.adding import Regions
 from components.atmosphere.physics.radiation.shortwave.layer import Optics, mixture, particles
 from components.atmosphere.physics.radiation.shortwave.spectrum import (
     DROPS,
@@ -52,7 +54,7 @@ class Amounts(NamedTuple):
 class Clouds(NamedTuple):
     """Profiles over the layers."""
 
-    liquid: Profile  # g m-2, as if spread over the whole cell
+    liquid: Profile  # g m-2, in the cloudy region, or as if spread over the whole cell
     ice: Profile
     droplet_radius: Profile  # um
     ice_radius: Profile
@@ -83,11 +85,20 @@ def find_amounts(air: Air, work: Workspace, sun: Sunlit, options: Record, amount
 
 
 @routine
-def find_clouds(work: Workspace, columns: Real, options: Record, clouds: Clouds) -> None:
-    """A partial cloud becomes a thinner overcast, which stands for random overlap."""
-    for level in range(len(work.cloud_fraction)):
-        cover = pick(work.cloud_fraction, columns, level) ** options.cover_exponent
-        water = cover * pick(work.cloud_water_path, columns, level)
+def find_clouds(
+    work: Workspace, columns: Real, options: Record, clouds: Clouds, regions: Regions
+) -> None:
+    """A partial cloud has a region of its own or, for random overlap, is a thinner overcast."""
+    levels = len(work.cloud_fraction)
+    for level in range(levels):
+        cover = pick(work.cloud_fraction, columns, level)
+        water = pick(work.cloud_water_path, columns, level)
+        if options.maximum_random:
+            cover = regions.cover[level + 1] = resolved_cover(cover)
+            water = where(cover > 0, water, 0.0)
+        else:
+            regions.cover[level + 1] = 0.0
+            water *= cover**options.cover_exponent
         water = where(water > LEAST_WATER, water, 0.0)
         frozen = pick(work.cloud_ice_fraction, columns, level)
         clouds.liquid[level + 1] = water * (1 - frozen)
@@ -96,6 +107,11 @@ def find_clouds(work: Workspace, columns: Real, options: Record, clouds: Clouds)
         clouds.ice_radius[level + 1] = pick(work.ice_radius, columns, level)
     for profile in clouds:
         profile[0] = 0.0
+    regions.cover[0] = regions.from_clear[levels] = regions.from_cloud[levels] = 0.0
+    for k in range(levels):
+        regions.from_clear[k], regions.from_cloud[k] = passage(
+            regions.cover[k], regions.cover[k + 1]
+        )
 
 
 @inline

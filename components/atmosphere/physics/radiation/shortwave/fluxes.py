@@ -11,6 +11,9 @@ from components.atmosphere.physics.radiation.shortwave.absorbers import (
 )
 from components.atmosphere.physics.radiation.shortwave.adding import (
     LAYER_SIZE,
+    Regions,
+    Responses,
+    Streams,
     add_layers,
     save_layer,
 )
@@ -89,11 +92,19 @@ def _absorbed_by_surface(sun: Sunlit) -> Real:
 
 @routine
 def _sum_spectrum(
-    sun: Sunlit, amounts: Amounts, clouds: Clouds, co2: float, net: Profile, net_clear: Profile
+    sun: Sunlit,
+    amounts: Amounts,
+    clouds: Clouds,
+    regions: Regions,
+    options: Record,
+    co2: float,
+    net: Profile,
+    net_clear: Profile,
 ) -> None:
     """Fills the net fluxes at the interfaces, and the four streams at the surface."""
     count = len(net)
     clear, cloudy, cloud = scratch(count, LAYER_SIZE), scratch(count, LAYER_SIZE), scratch(count, 3)
+    layers = Responses(clear, clear if options.maximum_random else cloudy, cloudy)
     secant = 1 / maximum(single(sun.cos_zenith), LOWEST_SUN)
     for k in range(count):
         net[k] = net_clear[k] = 0.0
@@ -103,13 +114,13 @@ def _sum_spectrum(
         visible = band == VISIBLE
         ground_beam = sun.albedo_visible_direct if visible else sun.albedo_infrared_direct
         ground_diffuse = sun.albedo_visible_diffuse if visible else sun.albedo_infrared_diffuse
+        ground = Streams(single(ground_beam), single(ground_diffuse))
         for k in range(count):
             cloud[k, 0], cloud[k, 1], cloud[k, 2] = cloud_optics(clouds, k, band)
         for interval in range(BAND_STARTS[band], BAND_STARTS[band + 1]):
             sunlight = INTERVALS[interval].share * single(sun.insolation)
             _solve_layers(amounts, cloud, interval, secant, co2, clear, cloudy)
-            add_layers(clear, sunlight, ground_beam, ground_diffuse, net_clear)
-            beam, diffuse = add_layers(cloudy, sunlight, ground_beam, ground_diffuse, net)
+            beam, diffuse = add_layers(layers, regions, sunlight, ground, net, net_clear)
             if visible:
                 sun.visible_direct += beam
                 sun.visible_diffuse += diffuse
@@ -134,12 +145,13 @@ def sunlit_fluxes(
         scratch(count), scratch(count), scratch(count), scratch(count), scratch(count)
     )
     clouds = Clouds(scratch(count), scratch(count), scratch(count), scratch(count))
+    regions = Regions(scratch(count), scratch(count), scratch(count))
     net, net_clear = scratch(count), scratch(count)
 
     sun.insolation = solar_flux * sun.cos_zenith
     find_amounts(air, work, sun, options, amounts)
-    find_clouds(work, sun.column, options, clouds)
-    _sum_spectrum(sun, amounts, clouds, co2, net, net_clear)
+    find_clouds(work, sun.column, options, clouds, regions)
+    _sum_spectrum(sun, amounts, clouds, regions, options, co2, net, net_clear)
 
     sun.top_net_shortwave, sun.top_net_shortwave_clear = net[0], net_clear[0]
     sun.net_shortwave, sun.net_shortwave_clear = _absorbed_by_surface(sun), net_clear[count - 1]

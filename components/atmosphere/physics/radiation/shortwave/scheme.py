@@ -1,6 +1,7 @@
 """The shortwave as a scheme: new fluxes when radiation is due, and their heating on every step."""
 
 from components.atmosphere.columns import Air
+from components.atmosphere.physics.radiation.overlap import Overlap
 from components.atmosphere.physics.radiation.shortwave.fluxes import Held, sunlit_fluxes
 from components.atmosphere.physics.radiation.shortwave.sunlit import Packing
 from components.atmosphere.physics.scheme import Moment, Scheme, Setting
@@ -11,6 +12,7 @@ from coupler.options import Options, parameter
 
 
 class ShortwaveOptions(Options):
+    overlap: Overlap = parameter("random", "1", "how the clouds of different layers overlap")
     aerosol_depth: float = parameter(
         0.14, "1", "visible optical depth of the background sulphate, less its forward peak", ge=0
     )
@@ -22,7 +24,11 @@ class ShortwaveOptions(Options):
         le=0.9,
     )
     cover_exponent: float = parameter(
-        1.5, "1", "a cloud's optical depth is scaled by its fraction to this power", ge=1, le=3
+        1.5,
+        "1",
+        "with random overlap, a cloud's optical depth is scaled by its fraction to this power",
+        ge=1,
+        le=3,
     )
 
 
@@ -49,6 +55,9 @@ class Shortwave(Scheme):
 
     def __init__(self, options: ShortwaveOptions, setting: Setting) -> None:
         super().__init__(options, setting)
+        self.parameters = options.record(
+            timestep=setting.timestep, maximum_random=options.overlap == "maximum_random"
+        )
         self.held = Held(setting.columns, level=setting.levels.count)
         self._packing: Packing | None = None
 
