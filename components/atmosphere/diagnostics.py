@@ -19,7 +19,8 @@ from coupler.kernels import Bundle, Fields, column_kernel, from_blocks, kernel, 
 
 Floats = NDArray[np.float64]
 STANDARD_LAPSE_RATE = 0.0065  # K m-1
-_EVERY_STEP = [o.name for o in outputs.PHYSICS if not o.axis and o.name != "prw"]
+_FROM_STATE = ("prw", "coldpoint")
+_EVERY_STEP = [o.name for o in outputs.PHYSICS if not o.axis and o.name not in _FROM_STATE]
 
 
 @column_kernel
@@ -152,6 +153,7 @@ class Diagnostics:
         results["sftlf"] = 100 * self._context.fraction
         layered = {name: from_blocks(v, grid.size).T for name, v in means.items() if v.ndim > 1}
         if layered:
+            results["coldpoint"] = layered["ta"].min(axis=0)
             layered["zg"] += results["orog"]
             if "cl" in layered:
                 layered["cl"] *= 100

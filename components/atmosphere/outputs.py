@@ -73,6 +73,7 @@ PHYSICS = [
     _named("clivi", PATH, "atmosphere_mass_content_of_cloud_ice"),
     _named("hus", "1", "specific_humidity", axis=PRESSURE_LEVELS),
     _named("cl", "%", "cloud_area_fraction_in_atmosphere_layer", axis=PRESSURE_LEVELS),
+    Output("coldpoint", "K", "least mean temperature of any model level", default=False),
     _named("bldep", "m", "atmosphere_boundary_layer_thickness", default=False),
     _named(
         "rldscs", FLUX, "surface_downwelling_longwave_flux_in_air_assuming_clear_sky", default=False
