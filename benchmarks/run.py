@@ -21,6 +21,14 @@ HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "cases"]
 PEERS = {"exoplasim": "exoplasim==3.4.2", "dinosaur": "dinosaur==1.5.1"}
 PEER_DAYS = 3
+SUITES = [
+    ("AMIP", "T42"),
+    ("AMIP-RK98", "T42"),
+    ("AMIP-CAM3", "T42"),
+    ("AMIP-AGCM3", "T47"),
+    ("AMIP-CAM3", "C48"),
+]
+SUITE_DAYS = 10
 
 
 class Run(NamedTuple):
@@ -108,15 +116,31 @@ def headline(scratch: Path, work: Path) -> None:
         show(f"  AMIP: {part}", f"{seconds / month.seconds_per_day:.1%}")
 
 
+def suites(scratch: Path) -> None:
+    """Each is timed twice in turn, and the better time kept, so that the machine's drift cancels."""
+    for compset, grid in SUITES:
+        run(scratch, compset, 0.125, grid=grid)  # compiles
+    rounds = [[run(scratch, c, SUITE_DAYS, grid=grid) for c, grid in SUITES] for _ in range(2)]
+    best = [min(pair, key=lambda each: each.seconds_per_day) for pair in zip(*rounds, strict=True)]
+    for (compset, grid), result in zip(SUITES, best, strict=True):
+        cost = result.seconds_per_day
+        figures = f"{cost:.3f} s/day, {cost / best[0].seconds_per_day:.2f} times AMIP"
+        show(f"{compset} {grid}, two threads", f"{figures}, {result.megabytes:.0f} MB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     default = HERE.parent / "runs" / "peers"
     parser.add_argument("--work", type=Path, default=default, help="where the peers are kept")
     parser.add_argument("--grids", action="store_true", help="also time AMIP on each spectral grid")
+    parser.add_argument("--only", choices=["peers", "suites"], help="run just this part")
     arguments = parser.parse_args()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with tempfile.TemporaryDirectory() as folder:
-        headline(Path(folder), arguments.work.resolve())
+        if arguments.only in (None, "peers"):
+            headline(Path(folder), arguments.work.resolve())
+        if arguments.only in (None, "suites"):
+            suites(Path(folder))
         for grid in ("T21", "T31", "T42", "T47", "T63", "T85") if arguments.grids else ():
             result = run(Path(folder), "AMIP", 4, grid=grid)
             show(f"AMIP {grid}", f"{result.seconds_per_day:.2f} s/day, {result.megabytes:.0f} MB")
