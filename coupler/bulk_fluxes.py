@@ -1,4 +1,5 @@
-"""Bulk transfer between the air and water or sea ice (Kiehl et al. 1998, eqs. 40-48)."""
+"""Bulk transfer between the air and water or sea ice: CCM3's (Kiehl et al. 1998, eqs. 40-48),
+or AGCM3's, whichever surface layer the atmosphere asks for."""
 
 from __future__ import annotations
 
@@ -7,6 +8,12 @@ from typing import NamedTuple
 
 from coupler.constants import GRAVITY, VIRTUAL_FACTOR, VON_KARMAN
 from coupler.kernels import Fields, Real, clip, exp, inline, log, maximum, single, sqrt, where
+from coupler.richardson_fluxes import (
+    exchange_by_richardson,
+    exchange_over_sea,
+    near_surface,
+    surface_buoyancy,
+)
 from coupler.similarity import (
     ANEMOMETER_HEIGHT,
     SCREEN_HEIGHT,
@@ -60,9 +67,39 @@ def _neutral_drag(wind: Real) -> Real:
 
 @inline
 def bulk_transfer(
+    air: Fields, skin: Real, surface_humidity: Real, ice_roughness: float, by_richardson: bool
+) -> Transfer:
+    """From the imports `air`. An `ice_roughness` of zero means water."""
+    if by_richardson:
+        return _richardson_transfer(air, skin, surface_humidity, ice_roughness)
+    return _iterated_transfer(air, skin, surface_humidity, ice_roughness)
+
+
+@inline
+def _richardson_transfer(
     air: Fields, skin: Real, surface_humidity: Real, ice_roughness: float
 ) -> Transfer:
-    """Iterate eqs. 41, 46 and 48 on the imports `air`. An `ice_roughness` of zero means water."""
+    height, density = single(air.air_height), single(air.air_density)
+    wind = sqrt(single(air.eastward_wind**2 + air.northward_wind**2))
+    buoyancy = surface_buoyancy(
+        skin * (1 + VIRTUAL_FACTOR * surface_humidity),
+        single(air.air_potential_temperature * (1 + VIRTUAL_FACTOR * air.air_humidity)),
+    )
+    if ice_roughness > 0:
+        roughness = single(ice_roughness)
+        layer = exchange_by_richardson(height, wind, buoyancy, roughness, roughness)
+    else:
+        layer = exchange_over_sea(height, wind, buoyancy)
+    screen_share, wind_reduction = near_surface(layer)
+    scalar = density * layer.heat
+    return Transfer(density * layer.momentum, scalar, scalar, screen_share, wind_reduction)
+
+
+@inline
+def _iterated_transfer(
+    air: Fields, skin: Real, surface_humidity: Real, ice_roughness: float
+) -> Transfer:
+    """Eqs. 41, 46 and 48."""
     height, humidity = single(air.air_height), single(air.air_humidity)
     theta = single(air.air_potential_temperature)
     wind = maximum(sqrt(single(air.eastward_wind**2 + air.northward_wind**2)), LEAST_WIND)

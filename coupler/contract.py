@@ -31,6 +31,7 @@ from coupler.options import Options
 from regrid_weights import Grid
 
 Role = Literal["atmosphere", "land", "ocean", "sea_ice"]
+SurfaceLayer = Literal["ccm3", "beljaars_holtslag"]
 State = dict[str, NDArray[Any]]
 
 
@@ -82,6 +83,8 @@ class Context:
     """The case's `components.common.forcing.Forcing`: gases, sun and orbit."""
     facts: Mapping[str, str] = field(default_factory=dict)
     """About the rest of the case, for warnings: "suite", "atmosphere_grid", each role's model."""
+    surface_layer: SurfaceLayer = "ccm3"
+    """The flux-profile relations that the atmosphere expects over water and ice."""
 
 
 class Amount(NamedTuple):
@@ -104,6 +107,8 @@ class Output:
     """Whether it is written without being asked for."""
     constant: bool = False
     """Whether it has no time axis."""
+    weighted_by: str = ""
+    """For a mean over part of the component, such as the ice: the output that gives that part."""
 
 
 @dataclass(frozen=True)
@@ -149,6 +154,11 @@ class Component(ABC):
         The case file's own keys come first, and a component is given only the keys that it has.
         """
         return {}
+
+    @classmethod
+    def surface_layer(cls, options: Any) -> SurfaceLayer:
+        """For an atmosphere: what every component's `Context.surface_layer` is to be."""
+        return "ccm3"
 
     @classmethod
     def default_timestep(cls, grid: Grid) -> int:

@@ -29,13 +29,22 @@ from components.atmosphere.physics.passive import passive_tracers
 from components.atmosphere.physics.scheme import Gases, Moment, Scheme, Setting
 from components.atmosphere.physics.suite import SUITES, Suite
 from components.atmosphere.physics.workspace import Workspace
-from components.atmosphere.place import OROGRAPHY_KEY, describe_place, glacier_fraction
+from components.atmosphere.place import OROGRAPHY_KEY, describe_place, describe_ridges, glacier_fraction
 from components.atmosphere.schedule import COLUMNS, Process, Schedule
 from components.atmosphere.sky import Sky
 from components.common.inputs import read_map
 from coupler import fields
 from coupler.clock import add_seconds, seconds_between
-from coupler.contract import Amount, Component, Context, Declaration, Output, State, standard
+from coupler.contract import (
+    Amount,
+    Component,
+    Context,
+    Declaration,
+    Output,
+    State,
+    SurfaceLayer,
+    standard,
+)
 from coupler.durations import Seconds
 from coupler.errors import InputError
 from coupler.options import Options, parameter
@@ -61,6 +70,9 @@ class AtmosphereOptions(Options):
     suite: str = parameter("ccm3", "", f"the physics: {', '.join(SUITES)}")
     levels: int = parameter(18, "", "number of hybrid levels")
     radiation_interval: Seconds = parameter(3600, "s", "time between radiation calls")
+    surface_layer: Literal["suite", "ccm3", "beljaars_holtslag"] = parameter(
+        "suite", "", "fluxes over water and ice: ccm3, beljaars_holtslag, or as the suite has them"
+    )
     initial_state: Literal["observed", "isothermal", "baroclinic_wave", "steady_jets"] = parameter(
         "observed", "", "observed, isothermal, baroclinic_wave, or steady_jets (that wave's base)"
     )
@@ -81,6 +93,12 @@ class Atmosphere(Component):
     @classmethod
     def default_timestep(cls, grid: Grid) -> int:
         return cls.core_type.default_timestep(grid)
+
+    @classmethod
+    def surface_layer(cls, options: AtmosphereOptions) -> SurfaceLayer:
+        if options.surface_layer != "suite":
+            return options.surface_layer
+        return "beljaars_holtslag" if options.suite.lower() == "agcm3" else "ccm3"
 
     def __init__(self, options: AtmosphereOptions, context: Context) -> None:
         grid, suite = context.grid, options.suite.lower()
@@ -144,6 +162,8 @@ class Atmosphere(Component):
         context = self.context
         work = Workspace(context.grid.size, level=self.levels.count)
         describe_place(work, context)
+        if any(scheme.needs_ridges for scheme in self.suite.schemes.values()):
+            describe_ridges(work, context)
         if self.passive:
             work.set("glacier_fraction", glacier_fraction(context))
         for port in (self.imports, self.exports):
@@ -167,7 +187,7 @@ class Atmosphere(Component):
     def settings(self) -> dict[str, Any]:
         resolved = {"dynamics": self.core.options.model_dump(), "physics": self.suite.settings()}
         resolved["tracers"] = {name: s.options.model_dump() for name, s in self.passive.items()}
-        return super().settings() | resolved
+        return super().settings() | resolved | {"surface_layer": self.context.surface_layer}
 
     def fixed_settings(self) -> dict[str, Any]:
         tracers = ", ".join(tracer.name for tracer in self.air.species)

@@ -1,6 +1,7 @@
 """What prescribed and thermodynamic ice share: surface, conduction, budget and history."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import cftime
@@ -24,16 +25,17 @@ NORTHERN_THICKNESS, SOUTHERN_THICKNESS = 2.0, 1.0  # m
 TRACE = 0.005  # less cover than this in a data set is noise; the shipped one has it in the tropics
 WINTER_CHILL = 24.0  # K below freezing: a first guess of the skin of full cover in midwinter
 
+_over_ice = partial(Output, weighted_by="siconc")
 OUTPUTS = [
     Output("siconc", "%", "Sea-Ice Area Percentage", "sea_ice_area_fraction"),
-    Output("sithick", "m", "Sea Ice Thickness", "sea_ice_thickness"),
-    Output("sisnthick", "m", "Snow Thickness", "surface_snow_thickness"),
-    Output("sitemptop", "K", "Surface Temperature of Sea Ice", "sea_ice_surface_temperature"),
+    _over_ice("sithick", "m", "Sea Ice Thickness", "sea_ice_thickness"),
+    _over_ice("sisnthick", "m", "Snow Thickness", "surface_snow_thickness"),
+    _over_ice("sitemptop", "K", "Surface Temperature of Sea Ice", "sea_ice_surface_temperature"),
     Output("sivol", "m", "Sea-Ice Volume per Area"),
     Output("siflnet", "W m-2", "Net Heat Gain of Sea Ice from Air and Sea, per Cell Area"),
     Output("areacello", "m2", "Grid-Cell Area for Ocean Variables", "cell_area", constant=True),
 ]
-WEIGHTED_BY_COVER = ("sithick", "sisnthick", "sitemptop")
+WEIGHTED_BY_COVER = [output.name for output in OUTPUTS if output.weighted_by]
 
 
 def without_traces(cover: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -76,6 +78,7 @@ class SeaIce(Component):
         self._surface = record(
             **{name: getattr(options, name) for name in SurfaceOptions.model_fields},
             exchange_step=context.exchange_step,
+            by_richardson=context.surface_layer == "beljaars_holtslag",
         )
         self._unsampled = np.zeros(1)  # seconds in `ice.heat_gain`
 

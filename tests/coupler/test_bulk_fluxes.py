@@ -43,7 +43,9 @@ def from_the_paper(wind, theta, humidity, sst):
 
 
 def from_the_model(wind, theta, humidity, sst):
-    water = OpenWater(SimpleNamespace(grid=point_grid(0, 0), exchange_step=1200))
+    water = OpenWater(
+        SimpleNamespace(grid=point_grid(0, 0), exchange_step=1200, surface_layer="ccm3")
+    )
     air = water.imports
     air.eastward_wind, air.northward_wind = 0.6 * wind, -0.8 * wind
     air.air_potential_temperature, air.air_humidity = theta, humidity
