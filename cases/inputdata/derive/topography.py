@@ -1,30 +1,53 @@
-"""Derive topography.nc: mean height, its variance and the land fraction of each 0.5 degree cell."""
+"""Derive topography.nc: height, its subgrid statistics and land fraction in 0.5 degree cells."""
 
 import numpy as np
+import xarray as xr
 
 from cases.inputdata.derive import maps
 from cases.inputdata.derive.output import MAP, field, regular_axes, write
 from cases.inputdata.derive.sources import FERRET, MODIS, NCARG
+from components.common.inputs.relief import COVARIANCES, slopes
 
 SPACING = 0.5  # degrees
 RELIEF_POINTS_PER_DEGREE = 12
 DAMAGED_ROWS = [105, 106]  # near 81S, where ETOPO5 has a trench across the ice sheet
 
 
-def pixel_heights(land: np.ndarray) -> np.ndarray:
-    """The nearest ETOPO5 height for each land pixel. Nothing lies below sea level."""
-    relief = FERRET.dataset("etopo5.cdf").ROSE.values  # points from 90S and 0E
+def etopo5() -> np.ndarray:
+    """Heights at points from 90S and 0E. Nothing lies below sea level."""
+    relief = FERRET.dataset("etopo5.cdf").ROSE.values
     relief[DAMAGED_ROWS] = (relief[DAMAGED_ROWS[0] - 1] + relief[DAMAGED_ROWS[-1] + 1]) / 2
+    return relief.clip(0).astype(float)
+
+
+def on_pixels(points: np.ndarray, land: np.ndarray) -> np.ndarray:
+    """The value at the nearest ETOPO5 point for each land pixel, and 0 at sea."""
     ratio = RELIEF_POINTS_PER_DEGREE / maps.PIXELS_PER_DEGREE
     rows, columns = (np.rint((np.arange(n) + 0.5) * ratio).astype(int) for n in land.shape)
-    return np.where(land, relief[np.ix_(rows, columns % relief.shape[1])].clip(0), 0.0).astype(
-        float
-    )
+    return np.where(land, points[np.ix_(rows, columns % points.shape[1])], 0.0)
+
+
+def slope_covariances(relief: np.ndarray, land: np.ndarray, size: int) -> dict[str, xr.Variable]:
+    """Slopes are taken between ETOPO5's own points, since the pixels repeat them in steps."""
+    lat, lon = (np.arange(n) / RELIEF_POINTS_PER_DEGREE for n in relief.shape)
+    east, north = (on_pixels(each, land) for each in slopes(relief, lat - 90, lon))
+    pairs = {
+        "variance of eastward slope": (east, east),
+        "covariance of eastward and northward slope": (east, north),
+        "variance of northward slope": (north, north),
+    }
+    variables = {}
+    for name, (meaning, (a, b)) in zip(COVARIANCES, pairs.items(), strict=True):
+        values = maps.block_mean(a * b, size) - maps.block_mean(a, size) * maps.block_mean(b, size)
+        rounded = values.astype(np.float16)  # three digits, which compress well
+        variables[name] = field(MAP, rounded, units="1", long_name=f"{meaning} within the cell")
+    return variables
 
 
 def main() -> None:
     land = maps.surface_types() != maps.SEA
-    height = pixel_heights(land)
+    relief = etopo5()
+    height = on_pixels(relief, land)
     size = round(SPACING * maps.PIXELS_PER_DEGREE)
     mean = maps.block_mean(height, size)
     variance = (maps.block_mean(height**2, size) - mean**2).clip(0)
@@ -41,6 +64,7 @@ def main() -> None:
             standard_name="land_area_fraction",
             comment="Lakes and ice shelves are land; the Caspian is sea.",
         ),
+        **slope_covariances(relief, land, size),
     }
     source = f"ETOPO5 relief (NOAA NGDC); {maps.SURFACE_SOURCE}"
     write(

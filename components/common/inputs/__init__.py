@@ -8,6 +8,7 @@ from components.common.inputs.maps import (
     subgrid_deviation,
 )
 from components.common.inputs.ozone import Ozone
+from components.common.inputs.relief import subgrid_ridges
 from components.common.inputs.scalars import ScalarSeries
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "read_map",
     "read_native",
     "subgrid_deviation",
+    "subgrid_ridges",
 ]
