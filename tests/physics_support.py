@@ -90,6 +90,9 @@ def earthlike_columns(
         "ice_radius": each(10, 30, levels),
         "cloud_emissivity": each(0, 1, levels),
         **{name: each(0.05, 0.8) for name in ALBEDOS},
+        "orography_slope": land * np.linspace(0.04, 0.002, count),
+        "orography_anisotropy": np.arange(count) % 11 / 10,
+        "orography_orientation": np.arcsin(np.sin(np.arange(count))),
     }.items():
         work.set(name, values[order])
     diagnose_geometry(air, grid)

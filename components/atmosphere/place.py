@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from components.atmosphere.physics.workspace import Workspace
-from components.common.inputs import read_map, subgrid_deviation
+from components.common.inputs import read_map, subgrid_deviation, subgrid_ridges
 from coupler.constants import EARTH_RADIUS
 from coupler.contract import Context
 from regrid_weights import Grid
@@ -45,3 +45,13 @@ def describe_place(work: Workspace, context: Context) -> None:
             context.topography, grid, context.topography_variable, OROGRAPHY_KEY
         )
         work.set("orography_deviation", relief)
+
+
+def describe_ridges(work: Workspace, context: Context) -> None:
+    if context.topography:
+        ridges = subgrid_ridges(
+            context.topography, context.grid, context.topography_variable, OROGRAPHY_KEY
+        )
+        work.set("orography_slope", ridges.slope)
+        work.set("orography_anisotropy", ridges.anisotropy)
+        work.set("orography_orientation", ridges.orientation)

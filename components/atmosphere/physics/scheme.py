@@ -68,6 +68,9 @@ class Scheme:
     slot: ClassVar[str]
     Options: ClassVar[type[Options]] = Options
 
+    needs_ridges: ClassVar[bool] = False
+    """The orography's slope, anisotropy and orientation are filled only if a scheme asks."""
+
     held: Fields | None = None
     """The scheme's own fields. Those declared with `restart=True` are saved for it."""
 
