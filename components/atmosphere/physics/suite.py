@@ -8,7 +8,7 @@ from typing import Any
 from components.atmosphere.physics.scheme import Scheme, Setting
 from components.atmosphere.physics.tuning import tuned_parameters
 from coupler import registry
-from coupler.errors import unknown_name
+from coupler.errors import InputError, unknown_name
 
 SLOTS = (
     "relaxation",
@@ -38,6 +38,17 @@ SUITES: dict[str, dict[str, str]] = {
         "boundary_layer": "holtslag_boville",
         "drag": "mcfarlane",
     },
+    "agcm3": {
+        "dry_adjustment": "ccm3",
+        "deep_convection": "zhang_mcfarlane",
+        "condensation": "ccm3",
+        "snow": "surface_temperature",
+        "cloud": "agcm3",
+        "shortwave": "ccm3",
+        "longwave": "ccm3",
+        "boundary_layer": "agcm3",
+        "drag": "scinocca_mcfarlane",
+    },
     "held_suarez": {"relaxation": "held_suarez"},
     "none": {},
 }
@@ -66,6 +77,16 @@ class Suite:
             tuned = tuned_parameters(name, grid_name, slot) if chosen == usual else {}
             self.names[slot] = chosen
             self.schemes[slot] = kind(kind.Options.parse(tuned | given, key), setting)
+        self._check_partners()
+
+    def _check_partners(self) -> None:
+        for slot, scheme in self.schemes.items():
+            for other, name in scheme.needs.items():
+                if self.names.get(other) != name:
+                    raise InputError(
+                        f'atmosphere.physics.{slot}.scheme = "{self.names[slot]}" works only with '
+                        f'atmosphere.physics.{other}.scheme = "{name}". Change both, or neither.'
+                    )
 
     def settings(self) -> dict[str, Any]:
         return {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-TUNING: dict[str, dict[str, dict[str, dict[str, float]]]] = {
+TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
     "ccm3": {
         "any": {
             "deep_convection": {"adjustment_time": 9600.0, "evaporation_efficiency": 2e-6},
@@ -11,10 +11,23 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float]]]] = {
         "T21": {"cloud": {"low_humidity": 0.87, "water_height": 570.0}},
         "T31": {"cloud": {"low_humidity": 0.885, "water_height": 600.0}},
     },
+    "agcm3": {
+        "any": {
+            # Scinocca et al. (2008), sections 2.7 and 2.8.
+            "deep_convection": {
+                "adjustment_time": 2400.0,
+                "cape_threshold": 0.0,
+                "downdraft_strength": 1.0,
+            },
+            "shortwave": {"overlap": "maximum_random"},
+            "longwave": {"overlap": "maximum_random", "absorptivity_interval": 6 * 3600},
+        },
+        "T63": {"cloud": {"stable_humidity": 0.87, "ice_humidity": 0.75}},  # section 2.9
+    },
 }
 """By suite, then by grid ("any" first), then by slot."""
 
 
-def tuned_parameters(suite: str, grid_name: str, slot: str) -> dict[str, float]:
+def tuned_parameters(suite: str, grid_name: str, slot: str) -> dict[str, float | str]:
     by_grid = TUNING.get(suite, {})
     return by_grid.get("any", {}).get(slot, {}) | by_grid.get(grid_name, {}).get(slot, {})

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from components.atmosphere.columns import Air
+from components.atmosphere.columns import VAPOUR, Air
+from components.atmosphere.physics.workspace import Workspace
 from coupler.constants import CP_AIR, GRAVITY
 from coupler.kernels import (
     Profile,
@@ -120,3 +121,35 @@ def _borrow_from_above(tracer: Profile, mass: Profile) -> None:
             left = tracer[k] - owed / mass[k]
             owed = maximum(-left, 0.0) * mass[k]
             tracer[k] = where(overdrawn, maximum(left, 0.0), tracer[k])
+
+
+@inline
+def interface_density(air: Air, k: int) -> tuple[Real, Real]:
+    """At the top of layer k: the density, and one over the distance between the two levels."""
+    per_metre = 1.0 / (air.height[k - 1] - air.height[k])
+    return (air.pressure[k] - air.pressure[k - 1]) * per_metre / GRAVITY, per_metre
+
+
+@inline
+def mix_column(
+    air: Air, work: Workspace, timestep: float, momentum: Profile, scalar: Profile, lifted: Profile
+) -> None:
+    """The wind goes first, so that the heat of its dissipation is mixed with the rest."""
+    levels = len(air.temperature)
+    heat = scratch_double(levels)
+    for k in range(levels):
+        heat[k] = 0.0
+    drag = timestep * work.surface_drag
+    of_wind = Mixing(momentum, scratch_double(levels))
+    of_scalars = Mixing(scalar, scratch_double(levels))
+    eliminate(of_wind, air.mass, drag)
+    eliminate(of_scalars, air.mass, double(0.0))
+    mix_wind(air.eastward_wind, air.mass, of_wind, drag, heat)
+    mix_wind(air.northward_wind, air.mass, of_wind, drag, heat)
+    work.eastward_stress = work.surface_drag * air.eastward_wind[levels - 1]
+    work.northward_stress = work.surface_drag * air.northward_wind[levels - 1]
+
+    mix_heat(air, of_scalars, lifted, -timestep * work.sensible_heat, heat)
+    for index in range(len(air.tracers)):
+        supply = where(index == VAPOUR, -timestep * work.vapour_flux, 0.0)
+        mix_tracer(air.tracers[index], air.mass, of_scalars, lifted, supply)

@@ -46,13 +46,20 @@ def free_diffusivity(shear_squared: Real, buoyancy_squared: Real, options: Recor
 
 
 @inline
-def set_free_atmosphere(air: Air, theta_v: Profile, eddy: Diffusivities, options: Record) -> None:
+def local_gradients(air: Air, theta_v: Profile, k: int) -> tuple[Real, Real]:
+    """The squares of the shear and of the buoyancy frequency at the top of layer k, in s-2."""
     u, v = air.eastward_wind, air.northward_wind
+    per_metre = 1.0 / (air.height[k - 1] - air.height[k])
+    shear_squared = (single(u[k - 1] - u[k]) ** 2 + single(v[k - 1] - v[k]) ** 2) * per_metre**2
+    contrast = 2.0 * (theta_v[k - 1] - theta_v[k]) / (theta_v[k - 1] + theta_v[k])
+    return shear_squared, GRAVITY * contrast * per_metre
+
+
+@inline
+def set_free_atmosphere(air: Air, theta_v: Profile, eddy: Diffusivities, options: Record) -> None:
     for k in range(1, len(theta_v)):
-        per_metre = 1.0 / (air.height[k - 1] - air.height[k])
-        shear_squared = (single(u[k - 1] - u[k]) ** 2 + single(v[k - 1] - v[k]) ** 2) * per_metre**2
-        contrast = 2.0 * (theta_v[k - 1] - theta_v[k]) / (theta_v[k - 1] + theta_v[k])
-        diffusivity = free_diffusivity(shear_squared, GRAVITY * contrast * per_metre, options)
+        shear_squared, buoyancy_squared = local_gradients(air, theta_v, k)
+        diffusivity = free_diffusivity(shear_squared, buoyancy_squared, options)
         eddy.momentum[k] = diffusivity
         eddy.scalar[k] = diffusivity
         eddy.nonlocal_share[k] = 0.0

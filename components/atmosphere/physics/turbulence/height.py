@@ -4,9 +4,20 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from components.atmosphere.columns import Air
+import numpy as np
+
+from components.atmosphere.columns import VAPOUR, Air
+from components.atmosphere.levels import HybridLevels
 from components.atmosphere.physics.workspace import Workspace
-from coupler.constants import CP_AIR, GRAVITY, R_DRY_AIR, VIRTUAL_FACTOR, VON_KARMAN
+from components.common.thermodynamics import virtual_temperature
+from coupler.constants import (
+    CP_AIR,
+    GRAVITY,
+    R_DRY_AIR,
+    REFERENCE_PRESSURE,
+    VIRTUAL_FACTOR,
+    VON_KARMAN,
+)
 from coupler.kernels import (
     Profile,
     Real,
@@ -20,6 +31,27 @@ from coupler.kernels import (
     sqrt,
     where,
 )
+from coupler.options import Options, parameter
+
+
+class DepthOptions(Options):
+    critical_richardson: float = parameter(0.3, "1", "Ri_cr of CCM3's eq. 39", gt=0)
+    friction_weight: float = parameter(100.0, "1", "B of CCM3's eq. 39, the weight of u*^2", gt=0)
+    minimum_friction_velocity: float = parameter(0.01, "m s-1", "least u*", ge=1e-4)
+    ceiling_pressure: float = parameter(4e4, "Pa", "limit of the search for the top", gt=0)
+
+
+def highest_top(levels: HybridLevels, options: DepthOptions) -> int:
+    """The level at which the search for the boundary layer's top stops."""
+    nominal = (levels.a_mid + levels.b_mid) * REFERENCE_PRESSURE
+    return int(np.searchsorted(nominal[:-1], options.ceiling_pressure))
+
+
+@inline
+def fill_virtual_theta(air: Air, theta_v: Profile) -> None:
+    for k in range(len(theta_v)):
+        theta = single(air.temperature[k]) / air.exner[k]
+        theta_v[k] = virtual_temperature(theta, single(air.tracers[VAPOUR, k]))
 
 
 class SurfaceLayer(NamedTuple):
@@ -64,7 +96,7 @@ def mixed_layer_velocity(height: Real, surface: SurfaceLayer, options: Record) -
 
 
 @routine
-def _critical_height(
+def critical_height(
     air: Air, theta_v: Profile, excess: Real, friction: Real, highest: int, options: Record
 ) -> Real:
     """Where the bulk Richardson number, counted from the lowest level, first turns critical."""
@@ -92,10 +124,10 @@ def boundary_layer_height(
 ) -> Real:
     """A first estimate gives the thermals' excess, which deepens a convective layer."""
     friction = surface.friction_velocity
-    first = _critical_height(air, theta_v, single(0.0), friction, highest, options)
+    first = critical_height(air, theta_v, single(0.0), friction, highest, options)
     velocity = mixed_layer_velocity(first, surface, options)
     excess = thermal_excess(surface.virtual_heat_flux, velocity, options)
-    second = _critical_height(air, theta_v, excess, friction, highest, options)
+    second = critical_height(air, theta_v, excess, friction, highest, options)
     return maximum(second, options.mechanical_mixing_time * friction)
 
 
