@@ -71,6 +71,9 @@ class Scheme:
     needs_ridges: ClassVar[bool] = False
     """The orography's slope, anisotropy and orientation are filled only if a scheme asks."""
 
+    needs: ClassVar[Mapping[str, str]] = {}
+    """By slot, any other scheme without which this one cannot work."""
+
     held: Fields | None = None
     """The scheme's own fields. Those declared with `restart=True` are saved for it."""
 

@@ -25,19 +25,23 @@ SLOTS = (
 )
 """In the order in which they run."""
 
+_CCM3 = {
+    "dry_adjustment": "ccm3",
+    "deep_convection": "zhang_mcfarlane",
+    "shallow_convection": "hack",
+    "condensation": "ccm3",
+    "snow": "surface_temperature",
+    "cloud": "ccm3",
+    "shortwave": "ccm3",
+    "longwave": "ccm3",
+    "boundary_layer": "holtslag_boville",
+    "drag": "mcfarlane",
+}
 SUITES: dict[str, dict[str, str]] = {
-    "ccm3": {
-        "dry_adjustment": "ccm3",
-        "deep_convection": "zhang_mcfarlane",
-        "shallow_convection": "hack",
-        "condensation": "ccm3",
-        "snow": "surface_temperature",
-        "cloud": "ccm3",
-        "shortwave": "ccm3",
-        "longwave": "ccm3",
-        "boundary_layer": "holtslag_boville",
-        "drag": "mcfarlane",
-    },
+    "ccm3": _CCM3,
+    "rk98": _CCM3 | {"condensation": "rk98", "cloud": "rk98"},
+    "cam3": {slot: name for slot, name in _CCM3.items() if slot != "snow"}
+    | {"condensation": "cam3", "cloud": "cam3"},
     "agcm3": {
         "dry_adjustment": "ccm3",
         "deep_convection": "zhang_mcfarlane",

@@ -11,6 +11,37 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
         "T21": {"cloud": {"low_humidity": 0.87, "water_height": 570.0}},
         "T31": {"cloud": {"low_humidity": 0.885, "water_height": 600.0}},
     },
+    "rk98": {
+        "any": {"deep_convection": {"adjustment_time": 9600.0, "evaporation_efficiency": 2e-6}},
+    },
+    "cam3": {
+        "any": {
+            # Boville et al. (2006), section 4, and the released CAM3 at T42.
+            "deep_convection": {
+                "adjustment_time": 3600.0,
+                "rain_conversion": 3e-3,
+                "evaporation_efficiency": 3e-6,
+                "makes_snow": True,
+            },
+            "shallow_convection": {
+                "adjustment_time": 1800.0,
+                "rain_conversion": 2e-4,
+                "detrains": True,
+                "evaporation_efficiency": 3e-6,
+                "makes_snow": True,
+            },
+            "condensation": {
+                "sea_ice_droplets": 75.0,
+                "critical_radius": 10.0,
+                "gradual_onset": True,
+                "warm_ice_threshold": 8e-4,
+                "cold_ice_threshold": 9.5e-6,
+                "ice_conversion": 5e-4,
+            },
+            "shortwave": {"overlap": "maximum_random"},
+            "longwave": {"overlap": "maximum_random"},
+        },
+    },
     "agcm3": {
         "any": {
             # Scinocca et al. (2008), sections 2.7 and 2.8.

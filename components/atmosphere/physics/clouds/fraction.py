@@ -24,22 +24,24 @@ HECTOPASCALS_PER_DAY = GRAVITY * SECONDS_PER_DAY / 100  # in a mass flux of 1 kg
 OVERCAST = 0.999  # CCM3's largest cloud fraction, and its highest humidity threshold
 
 
-class FractionOptions(Options):
-    convective_coefficient: float = parameter(
-        0.035, "1", "convective cover per e-fold of mass flux (eq. 1)", ge=0
-    )
-    convective_limit: float = parameter(0.8, "1", "largest convective cover", ge=0, le=0.99)
-
+class LowCloudOptions(Options):
     low_humidity: float = parameter(
         0.9, "1", "relative humidity at which low cloud starts", gt=0, lt=1
     )
     land_humidity_drop: float = parameter(
         0.1, "1", "how much sooner low cloud starts over snow-free land", ge=0, lt=1
     )
+    low_cloud_top: float = parameter(750e2, "Pa", "boundary of low and middle cloud", gt=0)
+    highest_cloud: float = parameter(100.0, "Pa", "no layered cloud forms above this", ge=0)
+    inversion_threshold: float = parameter(
+        0.125, "K hPa-1", "-dtheta/dp at which stratus can form", gt=0
+    )
+
+
+class LayeredOptions(LowCloudOptions):
     subsidence_limit: float = parameter(
         0.05787, "Pa s-1", "sinking that clears low cloud (50 hPa a day)", gt=0
     )
-    low_cloud_top: float = parameter(750e2, "Pa", "boundary of low and middle cloud", gt=0)
     high_humidity: float = parameter(
         0.9, "1", "relative humidity at which middle and high cloud starts in neutral air",
         gt=0, le=1,
@@ -47,11 +49,13 @@ class FractionOptions(Options):
     stability_limit: float = parameter(
         3.5e-4, "s-2", "squared buoyancy frequency at which that threshold reaches saturation", gt=0
     )
-    highest_cloud: float = parameter(100.0, "Pa", "no layered cloud forms above this", ge=0)
 
-    inversion_threshold: float = parameter(
-        0.125, "K hPa-1", "-dtheta/dp at which stratus replaces other low cloud", gt=0
+
+class FractionOptions(LayeredOptions):
+    convective_coefficient: float = parameter(
+        0.035, "1", "convective cover per e-fold of mass flux (eq. 1)", ge=0
     )
+    convective_limit: float = parameter(0.8, "1", "largest convective cover", ge=0, le=0.99)
     stratus_slope: float = parameter(6.67, "hPa K-1", "stratus cover per unit -dtheta/dp", ge=0)
     stratus_offset: float = parameter(0.667, "1", "taken from that cover")
     stratus_limit: float = parameter(0.95, "1", "largest stratus cover", ge=0, le=1)

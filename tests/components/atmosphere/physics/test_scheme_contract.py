@@ -18,7 +18,8 @@ def scheme(slot, name):
 )
 @pytest.mark.parametrize(("slot", "name"), EVERY_SCHEME)
 def test_a_scheme_keeps_the_contract(slot, name, columns):
-    check_contract(scheme(slot, name), **columns)
+    partners = [scheme(*needed) for needed in scheme(slot, name).needs.items()]
+    check_contract(*partners, scheme(slot, name), **columns)
 
 
 @pytest.mark.parametrize("suite", [name for name in SUITES if SUITES[name]])

@@ -18,9 +18,14 @@ from components.atmosphere.physics.convection.hack.triplet import (
     stabilising_mass,
     thermal,
 )
+from components.atmosphere.physics.convection.products import (
+    PrecipitationOptions,
+    detrain,
+    holds_cloud_water,
+    precipitate,
+)
 from components.atmosphere.physics.scheme import Moment, Scheme, Setting, column_kernels_only
 from components.atmosphere.physics.workspace import Workspace
-from coupler import options
 from coupler.constants import CP_AIR, GRAVITY, LATENT_VAPORISATION
 from coupler.kernels import (
     Profile,
@@ -32,6 +37,7 @@ from coupler.kernels import (
     double,
     inline,
     maximum,
+    minimum,
     routine,
     scratch,
     single,
@@ -40,12 +46,15 @@ from coupler.kernels import (
 from coupler.options import parameter
 
 
-class HackOptions(options.Options):
+class HackOptions(PrecipitationOptions):
     adjustment_time: float = parameter(3600.0, "s", "over which instability is removed", gt=0)
     rain_conversion: float = parameter(
         1e-4, "m-1", "least share of the liquid that rains, for each metre of cloud", ge=0
     )
     rain_depth: float = parameter(0.0, "m", "cloud depth at which that conversion starts", ge=0)
+    detrains: bool = parameter(
+        False, "", "whether only that share rains, and the rest is left behind, as in CAM3"
+    )
     least_overshoot: float = parameter(0.1, "1", "floor on the first guess of beta", ge=0, le=1)
     thermal_excess_share: float = parameter(
         0.0, "1", "of the thermals' warmth given to clouds; CCM3 gives it to deep ones only", ge=0
@@ -112,11 +121,12 @@ def _carry_tracer(air: Air, tracer: Profile, k: int, mass: Real, beta: Real) -> 
 
 
 @column_kernel
-def _convect(air: Air, work: Workspace, highest: int, options: Record) -> None:
+def _convect(air: Air, work: Workspace, highest: int, cloud_water: bool, options: Record) -> None:
     levels = len(air.temperature)
-    memory = scratch(4, levels + 1)
+    memory = scratch(5, levels + 1)
     clear(memory)
     exchange = Exchange(memory[0], memory[1], memory[2], memory[3])
+    detrained = memory[4]
     relaxation = double(min(options.timestep / options.adjustment_time, 1.0))
     mixed_depth = maximum(single(work.boundary_layer_height), 1.0)
     warmth = options.thermal_excess_share * single(work.thermal_excess)
@@ -137,12 +147,18 @@ def _convect(air: Air, work: Workspace, highest: int, options: Record) -> None:
         beta = overshoot(cloud, depth, upper, middle, lower, options)
         mass, beta = stabilising_mass(cloud, beta, upper, middle, lower)
         upper, middle = _overturn(exchange, k, cloud, mass, beta, upper, middle)
+        if options.detrains:
+            converted = options.rain_conversion * maximum(depth - options.rain_depth, 0.0)
+            rain = minimum(exchange.rain[k], converted * mass * cloud.liquid)
+            exchange.rain[k], detrained[k] = rain, exchange.rain[k] - rain
         for n in range(VAPOUR + 1, len(air.tracers)):
             _carry_tracer(air, air.tracers[n], k, relaxation * mass, beta)
         reached, depth = k - 1, where(mass > 0, depth, 0.0)
 
-    rain = apply_exchange(air, work, exchange, relaxation, reached, options.timestep)
-    work.convective_precipitation += rain / options.timestep
+    formed = apply_exchange(air, work, exchange, relaxation, reached, options.timestep)
+    if options.detrains and cloud_water:
+        detrain(air, detrained, relaxation, reached)
+    precipitate(air, work, exchange, relaxation, formed, reached, options)
 
 
 class Hack(Scheme):
@@ -158,4 +174,4 @@ class Hack(Scheme):
     @column_kernels_only
     def run(self, air: Air, work: Workspace, moment: Moment) -> None:
         if self.setting.levels.count >= 3:
-            _convect(air, work, self.highest, self.parameters)
+            _convect(air, work, self.highest, holds_cloud_water(air), self.parameters)

@@ -1,9 +1,10 @@
 """The settings of deep convection. Defaults are CCM3's."""
 
-from coupler.options import Options, parameter
+from components.atmosphere.physics.convection.products import PrecipitationOptions
+from coupler.options import parameter
 
 
-class ZhangMcFarlaneOptions(Options):
+class ZhangMcFarlaneOptions(PrecipitationOptions):
     adjustment_time: float = parameter(7200.0, "s", "e-folding time of CAPE, tau of eq. 22", gt=0)
     cape_threshold: float = parameter(70.0, "J kg-1", "CAPE that convection leaves alone", ge=0)
     parcel_buoyancy: float = parameter(0.5, "K", "added to the parcel's buoyancy in CAPE", ge=0)
@@ -21,12 +22,9 @@ class ZhangMcFarlaneOptions(Options):
     rainout_humidity: float = parameter(
         0.8,
         "1",
-        "relative humidity above which detrained liquid rains and does not evaporate",
+        "with no cloud water, relative humidity above which detrained liquid rains",
         ge=0,
     )
     rainout_sigma: float = parameter(
         0.83, "1", "p / ps below which detrained liquid evaporates at any humidity", ge=0, le=1
-    )
-    evaporation_efficiency: float = parameter(
-        0.0, "(kg m-2 s-1)^-1/2 s-1", "k_e for falling rain; CCM3 has none, CAM3 about 1e-6", ge=0
     )

@@ -9,6 +9,11 @@ from components.atmosphere.physics.convection.exchange import (
     clear,
     highest_layer,
 )
+from components.atmosphere.physics.convection.products import (
+    detrain,
+    holds_cloud_water,
+    precipitate,
+)
 from components.atmosphere.physics.convection.zhang_mcfarlane.closure import (
     cape_consumption,
     limit_mass,
@@ -31,7 +36,7 @@ from components.atmosphere.physics.convection.zhang_mcfarlane.parcel import (
 from components.atmosphere.physics.convection.zhang_mcfarlane.tendencies import (
     dispose_of_detrained_liquid,
     eddy_fluxes,
-    evaporate_rain,
+    report_drafts,
 )
 from components.atmosphere.physics.convection.zhang_mcfarlane.tracers import carry_tracer
 from components.atmosphere.physics.convection.zhang_mcfarlane.updraft import (
@@ -62,7 +67,9 @@ class Diagnostics(Fields):
 
 
 @column_kernel
-def _convect(air: Air, work: Workspace, held: Diagnostics, highest: int, options: Record) -> None:
+def _convect(
+    air: Air, work: Workspace, held: Diagnostics, highest: int, cloud_water: bool, options: Record
+) -> None:
     interfaces = len(air.temperature) + 1
     ascent = Ascent(scratch(interfaces), scratch(interfaces), scratch(interfaces))
     launch = launch_parcel(air, work, highest)
@@ -70,6 +77,8 @@ def _convect(air: Air, work: Workspace, held: Diagnostics, highest: int, options
     held.cape, held.base_mass_flux = cape, 0.0
     unstable = cape > options.cape_threshold
     if not any_lane(unstable):
+        for k in range(interfaces - 1):
+            work.deep_mass_flux[k] = work.deep_detrainment[k] = 0.0
         return
     neutral = where(unstable, neutral, launch.layer)
     top = int(lane_min(neutral))  # no column of this block convects above it
@@ -91,16 +100,18 @@ def _convect(air: Air, work: Workspace, held: Diagnostics, highest: int, options
     consumption = cape_consumption(air, launch, ascent, neutral, exchange, top)
     share = min(options.timestep / options.adjustment_time, 1.0)
     wanted = where(consumption > 0, share * (cape - options.cape_threshold) / consumption, 0.0)
-    dispose_of_detrained_liquid(air, around, up, exchange, top, options)
+    if not cloud_water:
+        dispose_of_detrained_liquid(air, around, up, exchange, top, options)
     lifted = double(limit_mass(air, wanted, up, down, exchange, top))
 
     rain = apply_exchange(air, work, exchange, lifted, top, options.timestep)
-    if options.evaporation_efficiency > 0:
-        rain = evaporate_rain(air, work, exchange, lifted, rain, top, options)
-    work.convective_precipitation += rain / options.timestep
-    held.base_mass_flux = lifted / options.timestep
     for n in range(VAPOUR + 1, len(air.tracers)):
         carry_tracer(air, air.tracers[n], up, down, lifted, top)
+    if cloud_water:
+        detrain(air, up.detrained_liquid, lifted, top)
+    precipitate(air, work, exchange, lifted, rain, top, options)
+    held.base_mass_flux = lifted / options.timestep
+    report_drafts(air, work, up, exchange, lifted / options.timestep)
 
 
 class ZhangMcFarlane(Scheme):
@@ -116,4 +127,4 @@ class ZhangMcFarlane(Scheme):
 
     @column_kernels_only
     def run(self, air: Air, work: Workspace, moment: Moment) -> None:
-        _convect(air, work, self.held, self.highest, self.parameters)
+        _convect(air, work, self.held, self.highest, holds_cloud_water(air), self.parameters)

@@ -1,11 +1,6 @@
 """Steps 5 and 7. What the drafts do to the column (eqs. 16, 17), and where their water goes."""
 
-from components.atmosphere.columns import VAPOUR, Air
-from components.atmosphere.physics.clouds.stratiform import (
-    condense,
-    rain_evaporation,
-    saturation_excess,
-)
+from components.atmosphere.columns import Air
 from components.atmosphere.physics.convection.exchange import Exchange
 from components.atmosphere.physics.convection.zhang_mcfarlane.downdraft import Downdraft
 from components.atmosphere.physics.convection.zhang_mcfarlane.environment import Environment
@@ -13,7 +8,7 @@ from components.atmosphere.physics.convection.zhang_mcfarlane.parcel import Laun
 from components.atmosphere.physics.convection.zhang_mcfarlane.updraft import Updraft
 from components.atmosphere.physics.workspace import Workspace
 from coupler.constants import LATENT_VAPORISATION as L
-from coupler.kernels import Real, Record, double, maximum, minimum, routine, single, where
+from coupler.kernels import Real, Record, routine, single, where
 
 
 @routine
@@ -57,7 +52,7 @@ def dispose_of_detrained_liquid(
     """It evaporates where it is shed, except in humid air aloft, where it joins the rain.
 
     Whatever is not taken out of a layer here is left in it as vapour. A suite with cloud water
-    replaces this one step, and takes all of `up.detrained_liquid`.
+    skips this step, and takes all of `up.detrained_liquid`.
     """
     levels = len(air.temperature)
     for k in range(top, levels):
@@ -67,25 +62,8 @@ def dispose_of_detrained_liquid(
 
 
 @routine
-def evaporate_rain(
-    air: Air,
-    work: Workspace,
-    exchange: Exchange,
-    lifted: Real,
-    rain: Real,
-    top: int,
-    options: Record,
-) -> Real:
-    """In the clear part of each layer. Returns what is left of `rain`, in kg m-2."""
-    falling = double(0.0)
-    for k in range(top, len(air.temperature)):
-        temperature, humidity = single(air.temperature[k]), single(air.tracers[VAPOUR, k])
-        excess, relative = saturation_excess(temperature, humidity, air.pressure[k])
-        efficiency = options.evaporation_efficiency * (1 - work.cloud_fraction[k])
-        spare = maximum(falling, 0.0)
-        wanted = rain_evaporation(spare, excess, relative, efficiency, options.timestep)
-        evaporated = minimum(wanted * air.mass[k], minimum(spare, rain))
-        condense(air, k, -evaporated)
-        rain -= evaporated
-        falling += lifted * exchange.rain[k] - evaporated
-    return rain
+def report_drafts(air: Air, work: Workspace, up: Updraft, exchange: Exchange, flux: Real) -> None:
+    """For the cloud fraction. `flux` is that at cloud base."""
+    for k in range(len(air.temperature)):
+        work.deep_mass_flux[k] = flux * exchange.mass[k]
+        work.deep_detrainment[k] = flux * up.detrained[k]

@@ -1,0 +1,101 @@
+"""Predicted clouds as the radiation sees them. These schemes leave the air unchanged."""
+
+from typing import ClassVar
+
+from components.atmosphere.columns import ICE, LIQUID, Air
+from components.atmosphere.physics.clouds.optics import (
+    KILOGRAMS_PER_GRAM,
+    OpticsOptions,
+    emissivity,
+    find_optics,
+)
+from components.atmosphere.physics.clouds.prognostic.cover import LEAST_COVER
+from components.atmosphere.physics.clouds.prognostic.steps import significant
+from components.atmosphere.physics.clouds.water import PhaseOptions, ice_fraction
+from components.atmosphere.physics.radiation.overlap import Overlap
+from components.atmosphere.physics.scheme import Moment, Scheme
+from components.atmosphere.physics.workspace import Workspace
+from coupler.kernels import Record, column_kernel, maximum, routine, single, where
+from coupler.options import Options, parameter
+
+OVERLAP = "of the total cover; the radiation has its own setting"
+
+
+class RK98CloudOptions(OpticsOptions, PhaseOptions):
+    overlap: Overlap = parameter("random", "", OVERLAP)
+
+
+class CAM3CloudOptions(Options):
+    overlap: Overlap = parameter("maximum_random", "", OVERLAP)
+
+
+@routine
+def _fill_paths(air: Air, work: Workspace, condensates: int) -> None:
+    """The path within each layer's cloud, and the cell's mean paths."""
+    liquid, ice = single(0.0), single(0.0)
+    for k in range(len(air.temperature)):
+        path = single(0.0)
+        for n in range(LIQUID, LIQUID + condensates):
+            path += significant(air.tracers[n, k]) * single(air.mass[k])
+        cover = maximum(work.cloud_fraction[k], LEAST_COVER)
+        work.cloud_water_path[k] = path / (KILOGRAMS_PER_GRAM * cover)
+        liquid += path * (1 - work.cloud_ice_fraction[k])
+        ice += path * work.cloud_ice_fraction[k]
+    work.liquid_path, work.ice_path = liquid, ice
+
+
+@routine
+def _fill_total_cover(work: Workspace, neighbours_overlap: bool) -> None:
+    """With `neighbours_overlap`, a layer hides only what it adds to the cloud just above it."""
+    clear, above = single(1.0), single(0.0)
+    for k in range(len(work.cloud_fraction)):
+        clear *= (1 - maximum(work.cloud_fraction[k], above)) / (1 - above)
+        if neighbours_overlap:
+            above = work.cloud_fraction[k]
+    work.total_cloud = 1 - clear
+
+
+@column_kernel
+def _describe_rk98(air: Air, work: Workspace, neighbours_overlap: bool, options: Record) -> None:
+    for k in range(len(air.temperature)):
+        work.cloud_ice_fraction[k] = ice_fraction(single(air.temperature[k]), options)
+    _fill_paths(air, work, 1)
+    find_optics(air, work, options)
+    _fill_total_cover(work, neighbours_overlap)
+
+
+@column_kernel
+def _describe_cam3(air: Air, work: Workspace, neighbours_overlap: bool) -> None:
+    for k in range(len(air.temperature)):
+        liquid, ice = significant(air.tracers[LIQUID, k]), significant(air.tracers[ICE, k])
+        work.cloud_ice_fraction[k] = where(ice > 0, ice / (liquid + ice), 0.0)
+    _fill_paths(air, work, 2)
+    for k in range(len(air.temperature)):
+        work.cloud_emissivity[k] = emissivity(
+            work.cloud_water_path[k], work.cloud_ice_fraction[k], work.ice_radius[k]
+        )
+    _fill_total_cover(work, neighbours_overlap)
+
+
+class RK98Clouds(Scheme):
+    """The predicted water, with CCM3's phases and particle sizes."""
+
+    slot = "cloud"
+    Options = RK98CloudOptions
+    needs: ClassVar = {"condensation": "rk98"}
+
+    def run(self, air: Air, work: Workspace, moment: Moment) -> None:
+        if moment.radiation_due:
+            _describe_rk98(air, work, self.options.overlap != "random", self.parameters)
+
+
+class CAM3Clouds(Scheme):
+    """The predicted liquid and ice, with the sizes at which they settle."""
+
+    slot = "cloud"
+    Options = CAM3CloudOptions
+    needs: ClassVar = {"condensation": "cam3"}
+
+    def run(self, air: Air, work: Workspace, moment: Moment) -> None:
+        if moment.radiation_due:
+            _describe_cam3(air, work, self.options.overlap != "random")
