@@ -20,6 +20,13 @@ from coupler.kernels import LANES, block_count, kernel
 
 Floats = NDArray[np.float64]
 MEAN_TEMPERATURE = 275.0  # K, for a surface pressure that depends on height alone
+STRATOPAUSE = 100.0  # Pa
+MESOSPHERIC_OZONE_POWER = 0.6  # of pressure: the slope of CKDMIP's mean profile from 2 to 28 Pa
+
+
+def mesospheric_thinning(bases: Floats, file_top: float) -> Floats:
+    """The share of a file's topmost ozone in the layers with these base pressures."""
+    return np.minimum(bases / min(file_top, STRATOPAUSE), 1.0) ** MESOSPHERIC_OZONE_POWER
 
 
 @kernel
@@ -73,6 +80,8 @@ class Sky:
         height = air.get("surface_geopotential") / (R_DRY_AIR * MEAN_TEMPERATURE)
         interfaces = levels.a_interface[:, None] + levels.b_interface[:, None] * np.exp(-height)
         self._onto_layers = LayerMeans(self._ozone.pressure, REFERENCE_PRESSURE * interfaces.T)
+        bases = REFERENCE_PRESSURE * (levels.a_interface + levels.b_interface)
+        self._thinning = mesospheric_thinning(bases, self._ozone.pressure[0])[:, None]
         self._day: cftime.datetime | None = None
         self.gases = Gases(0.0, 0.0, 0.0, 0.0, 0.0)
         self.solar_flux = 0.0
@@ -88,7 +97,7 @@ class Sky:
             self._day = day
             self.gases = Gases(*self._series.gases(day))
             self._orbit, self._constant = self._series.orbit(day), self._series.solar_constant(day)
-            ozone = self._onto_layers(self._ozone.at(day))
+            ozone = self._onto_layers(self._ozone.at(day)) * self._thinning
             work.ozone_above, work.ozone = ozone[:, 0].ravel(), ozone[:, 1:]
         declination, nearness = sun_position(self._orbit, add_seconds(date, self._interval // 2))
         if self._perpetual_equinox:
