@@ -19,7 +19,7 @@ from coupler.options import Options, parameter
 
 
 class LongwaveOptions(Options):
-    overlap: Overlap = parameter("random", "1", "how the clouds of different layers overlap")
+    overlap: Overlap = parameter("random", "", "how the clouds of different layers overlap")
     absorptivity_interval: int = parameter(
         12 * 3600, "s", "time between refreshes of the gases' absorptivities", gt=0
     )

@@ -5,12 +5,9 @@ from typing import NamedTuple
 from components.atmosphere.columns import VAPOUR, Air
 from components.atmosphere.physics.radiation.overlap import passage, resolved_cover
 from components.atmosphere.physics.radiation.shortwave.adding import Regions
+from components.atmosphere.physics.radiation.shortwave.aerosol import Haze, spread_aerosol
 from components.atmosphere.physics.radiation.shortwave.layer import Optics, mixture, particles
-from components.atmosphere.physics.radiation.shortwave.spectrum import (
-    DROPS,
-    ICE,
-    SULPHATE_VISIBLE_EXTINCTION,
-)
+from components.atmosphere.physics.radiation.shortwave.spectrum import DROPS, ICE
 from components.atmosphere.physics.radiation.shortwave.sunlit import Sunlit, pick, pick_tracer
 from components.atmosphere.physics.workspace import Workspace
 from coupler.constants import GRAVITY, MOLAR_MASS_AIR
@@ -48,7 +45,7 @@ class Amounts(NamedTuple):
     vapour: Profile  # g cm-2, scaled for pressure
     ozone: Profile  # g cm-2
     well_mixed: Profile  # g cm-2 of air, scaled for strong lines: the path of O2 and CO2
-    sulphate: Profile  # g m-2
+    aerosol: Profile  # from `spread_aerosol`
 
 
 class Clouds(NamedTuple):
@@ -65,9 +62,7 @@ def find_amounts(air: Air, work: Workspace, sun: Sunlit, options: Record, amount
     """Strong lines absorb as the root of the slant path, hence the roots of the cosine."""
     levels, columns = len(air.temperature), sun.column
     root_cosine = sqrt(single(sun.cos_zenith))
-    surface = pick(air.interface_pressure, columns, levels)
-    haze_top = surface * (1 - options.aerosol_layer)
-    haze_per_pascal = options.aerosol_depth / SULPHATE_VISIBLE_EXTINCTION / (surface - haze_top)
+    spread_aerosol(air, sun, options, amounts.aerosol)
     above = single(0.0)
     for k in range(levels + 1):
         level = max(k - 1, 0)  # the air above the lid is as moist as the top level
@@ -80,7 +75,6 @@ def find_amounts(air: Air, work: Workspace, sun: Sunlit, options: Record, amount
         amounts.vapour[k] = mass * (broadened + STRONG_LINE_PRESSURE * sqrt(humidity) * root_cosine)
         amounts.ozone[k] = mass * OZONE_TO_MASS * ozone
         amounts.well_mixed[k] = mass * root_cosine
-        amounts.sulphate[k] = haze_per_pascal * maximum(below - maximum(above, haze_top), 0.0)
         above = below
 
 
@@ -115,9 +109,7 @@ def find_clouds(
 
 
 @inline
-def clear_optics(
-    amounts: Amounts, k: int, interval: Record, sulphate: Record, co2: float
-) -> Optics:
+def clear_optics(amounts: Amounts, k: int, interval: Record, haze: Haze, co2: float) -> Optics:
     """Gases, Rayleigh scattering and aerosol. `co2` is a volume mixing ratio."""
     well_mixed = interval.oxygen * OXYGEN_MASS_RATIO + interval.co2 * sqrt(CO2_TO_MASS * co2)
     rayleigh = interval.rayleigh * amounts.air[k]
@@ -128,8 +120,8 @@ def clear_optics(
         + (LEAST_COALBEDO * rayleigh + LEAST_ABSORPTION)
     )
     gases = Optics(absorption, (1 - RAYLEIGH_PEAK) * rayleigh, -RAYLEIGH_PEAK * rayleigh)
-    haze = sulphate.extinction * amounts.sulphate[k]
-    return mixture(gases, particles(haze, sulphate.coalbedo, sulphate.asymmetry))
+    depth = haze.extinction * amounts.aerosol[k]
+    return mixture(gases, particles(depth, haze.coalbedo, haze.asymmetry))
 
 
 @inline

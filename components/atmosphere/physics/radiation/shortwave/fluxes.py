@@ -17,6 +17,7 @@ from components.atmosphere.physics.radiation.shortwave.adding import (
     add_layers,
     save_layer,
 )
+from components.atmosphere.physics.radiation.shortwave.aerosol import Haze, haze_in
 from components.atmosphere.physics.radiation.shortwave.layer import (
     Optics,
     delta_eddington,
@@ -25,7 +26,6 @@ from components.atmosphere.physics.radiation.shortwave.layer import (
 from components.atmosphere.physics.radiation.shortwave.spectrum import (
     BAND_STARTS,
     INTERVALS,
-    SULPHATE,
     VISIBLE,
 )
 from components.atmosphere.physics.radiation.shortwave.sunlit import Sunlit, put
@@ -58,6 +58,7 @@ def _solve_layers(
     amounts: Amounts,
     cloud: Profile,
     interval: int,
+    haze: Haze,
     secant: Real,
     co2: float,
     clear: Profile,
@@ -65,14 +66,14 @@ def _solve_layers(
 ) -> None:
     """Each layer's response in one interval. A layer without cloud is solved only once."""
     for k in range(len(clear)):
-        optics = clear_optics(amounts, k, INTERVALS[interval], SULPHATE[interval], co2)
+        optics = clear_optics(amounts, k, INTERVALS[interval], haze, co2)
         layer = delta_eddington(optics, secant)
         save_layer(clear, k, layer)
         save_layer(cloudy, k, layer)
     for k in range(len(clear)):
         has_cloud = cloud[k, 1] > 0
         if any_lane(has_cloud):
-            optics = clear_optics(amounts, k, INTERVALS[interval], SULPHATE[interval], co2)
+            optics = clear_optics(amounts, k, INTERVALS[interval], haze, co2)
             optics = mixture(optics, Optics(cloud[k, 0], cloud[k, 1], cloud[k, 2]))
             layer = delta_eddington(optics, secant)
             for n in range(LAYER_SIZE):
@@ -119,7 +120,8 @@ def _sum_spectrum(
             cloud[k, 0], cloud[k, 1], cloud[k, 2] = cloud_optics(clouds, k, band)
         for interval in range(BAND_STARTS[band], BAND_STARTS[band + 1]):
             sunlight = INTERVALS[interval].share * single(sun.insolation)
-            _solve_layers(amounts, cloud, interval, secant, co2, clear, cloudy)
+            haze = haze_in(interval, band, sun, options)
+            _solve_layers(amounts, cloud, interval, haze, secant, co2, clear, cloudy)
             beam, diffuse = add_layers(layers, regions, sunlight, ground, net, net_clear)
             if visible:
                 sun.visible_direct += beam

@@ -1,5 +1,7 @@
 """The shortwave as a scheme: new fluxes when radiation is due, and their heating on every step."""
 
+from typing import Literal
+
 from components.atmosphere.columns import Air
 from components.atmosphere.physics.radiation.overlap import Overlap
 from components.atmosphere.physics.radiation.shortwave.fluxes import Held, sunlit_fluxes
@@ -12,14 +14,20 @@ from coupler.options import Options, parameter
 
 
 class ShortwaveOptions(Options):
-    overlap: Overlap = parameter("random", "1", "how the clouds of different layers overlap")
+    overlap: Overlap = parameter("random", "", "how the clouds of different layers overlap")
+    aerosol: Literal["ccm3", "agcm3"] = parameter(
+        "ccm3", "", "uniform sulphate, or continental and maritime mixtures in the boundary layer"
+    )
+    aerosol_scale: float = parameter(
+        1.0, "1", "multiplies the agcm3 aerosol's loadings", ge=0, le=100
+    )
     aerosol_depth: float = parameter(
-        0.14, "1", "visible optical depth of the background sulphate, less its forward peak", ge=0
+        0.14, "1", "visible optical depth of the ccm3 sulphate, less its forward peak", ge=0
     )
     aerosol_layer: float = parameter(
         0.0967,
         "1",
-        "share of the column's mass that holds the aerosol: by default, the lowest 3 of 18 layers",
+        "share of the column's mass that holds the sulphate: by default, the lowest 3 of 18 layers",
         ge=0.001,
         le=0.9,
     )
@@ -56,7 +64,9 @@ class Shortwave(Scheme):
     def __init__(self, options: ShortwaveOptions, setting: Setting) -> None:
         super().__init__(options, setting)
         self.parameters = options.record(
-            timestep=setting.timestep, maximum_random=options.overlap == "maximum_random"
+            timestep=setting.timestep,
+            maximum_random=options.overlap == "maximum_random",
+            land_and_sea_aerosol=options.aerosol == "agcm3",
         )
         self.held = Held(setting.columns, level=setting.levels.count)
         self._packing: Packing | None = None

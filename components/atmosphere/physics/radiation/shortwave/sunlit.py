@@ -21,7 +21,7 @@ from coupler.kernels import (
     variable,
 )
 
-INPUTS = ("cos_zenith", *ALBEDOS)
+INPUTS = ("cos_zenith", "land_fraction", "boundary_layer_height", *ALBEDOS)
 RESULTS = (
     "insolation",
     "top_net_shortwave",
@@ -38,6 +38,8 @@ class Sunlit(Fields):
     column = variable("1", "the column's number in the workspace", dtype=np.int32)
 
     cos_zenith = variable("1", "mean over the radiation interval")
+    land_fraction = variable("1", "of the cell")
+    boundary_layer_height = variable("m", "above the surface")
     ozone_above = variable("mol mol-1", "between the lid and space", dtype=SINGLE)
     albedo_visible_direct = variable("1", "albedo")
     albedo_visible_diffuse = variable("1", "albedo")

@@ -210,14 +210,19 @@ def test_absorptivities_and_fluxes_are_refreshed_on_their_own_clocks():
     assert changes == {"absorptivity": [0, 7200], "net_flux": [0, 3600, 7200]}
 
 
-@pytest.mark.parametrize("stop", [0, 1200, 3600])
-def test_a_restart_gives_the_same_bits(stop):
+@pytest.mark.parametrize("stop", [0, 1200, 3600, 21600, 22800])
+@pytest.mark.parametrize(
+    "given", [{}, {"absorptivity_interval": 21600, "overlap": "maximum_random"}]
+)
+def test_a_restart_gives_the_same_bits(stop, given):
+    options = Longwave.Options(**given)
+
     def run(stop):
         air, work, setting = earthlike_columns(20)
-        scheme = Longwave(Longwave.Options(), setting)
-        for elapsed in range(0, 6000, 1200):
+        scheme = Longwave(options, setting)
+        for elapsed in range(0, 27600, 1200):
             if elapsed == stop:
-                state, scheme = scheme.restart_state(), Longwave(Longwave.Options(), setting)
+                state, scheme = scheme.restart_state(), Longwave(options, setting)
                 scheme.restore(state)
             step(scheme, air, work, elapsed)
         return air.get("temperature")
