@@ -35,6 +35,24 @@ def remap(values: ArrayLike, source: Grid, destination: Grid) -> Floats:
     return means
 
 
+@lru_cache(maxsize=4)
+def shared_areas(source: Grid, regular: Grid) -> "csr_array":
+    """[regular cell, source cell] in sr, adding up to `Grid.area` on both of these global grids.
+
+    Weights join corners by great circles, which bulge poleward of the circles of latitude. Handing
+    each bulge on to the row that it lies in makes one map keep both constants and global means.
+    """
+    from scipy.sparse import csr_array, diags_array, eye_array, kron
+
+    weights = get_weights(source, regular)
+    row_areas = weights.destination_area.reshape(regular.shape).sum(axis=1)
+    edges = np.r_[0, row_areas.cumsum()] / (2 * np.pi) - 1  # sines of latitude
+    bands = np.sin(np.radians(regular.lat_bounds))
+    rows = _interval_shares(np.c_[edges[:-1], edges[1:]], bands, shifts=(0,))
+    shares = weights.matrix.multiply(weights.matrix > SLIVER)
+    return csr_array(diags_array(regular.area) @ kron(rows, eye_array(regular.shape[1])) @ shares)
+
+
 @lru_cache(maxsize=8)
 def _integrator(source: Grid, destination: Grid) -> Callable[[Floats], Floats]:
     """A function that integrates a field over each destination cell, per unit of its area."""

@@ -71,6 +71,11 @@ class Grid:
         return self.axes is not None
 
     @property
+    def is_cubed_sphere(self) -> bool:
+        """Whether the cells are six square faces, as [face, row, column]."""
+        return self.shape == (6, self.shape[-1], self.shape[-1])
+
+    @property
     def lat_axis(self) -> Floats:
         return self._rectilinear_axes().lat
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from regrid_weights.engines import check_choices, identity_weights, make_weights, maker
 from regrid_weights.errors import GridError
 from regrid_weights.grid import Grid
-from regrid_weights.named_grids import GAUSSIAN_ROWS, load_grid
+from regrid_weights.named_grids import CUBE_EDGE_CELLS, GAUSSIAN_ROWS, load_grid
 from regrid_weights.weight_files import FORMAT_VERSION, read_weights
 from regrid_weights.weights import Weights, without_masked
 
 log = logging.getLogger(__name__)
 
 SHIPPED_FOLDER = Path(__file__).parent / "shipped"
-SHIPPED_PAIRS = tuple(("2deg", name) for name in GAUSSIAN_ROWS)
+SHIPPED_PAIRS = tuple(("2deg", name) for name in (*GAUSSIAN_ROWS, *CUBE_EDGE_CELLS))
 
 
 def get_weights(
@@ -50,7 +50,10 @@ def _shipped(source: Grid, destination: Grid) -> Weights | None:
     """A shipped map serves both directions and any masks, since overlaps depend on neither."""
     for names in SHIPPED_PAIRS:
         path = SHIPPED_FOLDER / "{}_to_{}_conserve.nc".format(*names)
-        first, second = map(load_grid, names)
+        first = load_grid(names[0])
+        if not (first.same_cells(source) or first.same_cells(destination)):
+            continue  # before a large second grid is built for nothing
+        second = load_grid(names[1])
         forward = first.same_cells(source) and second.same_cells(destination)
         backward = first.same_cells(destination) and second.same_cells(source)
         if (forward or backward) and path.is_file():

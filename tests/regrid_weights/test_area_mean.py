@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from regrid_weights import GridError, load_grid, point_grid, rectilinear_grid, remap
+from regrid_weights.area_mean import shared_areas
 from tests.regrid_weights.support import smooth
 
 
@@ -11,6 +12,14 @@ def test_the_global_mean_is_kept(name, tolerance):
     fields = np.random.default_rng(3).random((2, 3, source.size))
     means = remap(fields, source, target)
     np.testing.assert_allclose(means @ target.area, fields @ source.area, rtol=tolerance)
+
+
+def test_shared_areas_add_up_to_the_cells_of_the_cube_and_to_true_latitude_bands():
+    cube, regular = load_grid("C24"), load_grid("2deg")
+    shared = shared_areas(cube, regular)
+    np.testing.assert_allclose(shared.sum(axis=0), cube.area, rtol=1e-8)
+    np.testing.assert_allclose(shared.sum(axis=1), regular.area, rtol=1e-8)
+    assert shared.min() >= 0
 
 
 def test_missing_and_masked_cells_are_left_out_and_do_not_leak_over_an_edge():
