@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import cftime
 
-from cases import inputdata, planet, schema
+from cases import cores, inputdata, planet, schema
 from cases.case_file import flatten
 from components.common.forcing import Forcing
 from coupler import registry
@@ -34,7 +34,7 @@ from regrid_weights import Grid, GridError, load_grid, read_weights
 
 log = logging.getLogger(__name__)
 Parsed = TypeVar("Parsed", bound=Options)
-DEFAULT_GRIDS = {"atmosphere": "T42", "ocean": "2deg"}
+DEFAULT_GRIDS = {"atmosphere": cores.DEFAULT_GRID, "ocean": "2deg"}
 GRID_FOLLOWS = {"land": "atmosphere", "sea_ice": "ocean"}
 
 
@@ -128,6 +128,7 @@ class Assembly:
             else:
                 default = DEFAULT_GRIDS.get(role, DEFAULT_GRIDS["ocean"])
                 grids[role] = self._load_grid(role, slot.grid or default)
+        cores.check_pairing(self.models["atmosphere"], grids["atmosphere"].name)
         if "ocean" in grids:
             if not grids.get("sea_ice", grids["ocean"]).same_cells(grids["ocean"]):
                 raise InputError(
@@ -206,6 +207,7 @@ class Assembly:
             topography_variable=self.planet.orography_variable,
             forcing=self.forcing,
             facts={"suite": suite, "atmosphere_grid": self.grids["atmosphere"].name} | self.models,
+            surface_layer=self._types["atmosphere"].surface_layer(self._options["atmosphere"]),
         )
 
     def _build_history(self) -> History:
@@ -222,8 +224,8 @@ class Assembly:
             "source": product + "".join(f", {r}: {m}" for r, m in self.models.items()),
             "history": f"Written by {product}",
         }
-        folder = self.directory / "history"
-        return History(self.driver, folder, self.output.variables, frequencies, attributes)
+        folder, native = self.directory / "history", self.output.grid == "native"
+        return History(self.driver, folder, self.output.variables, frequencies, attributes, native)
 
     def end_of_run(self, date: cftime.datetime, length: Duration | None = None) -> cftime.datetime:
         """Refuses a run that does not fit the clock or the forcing. By default, `run.length`."""

@@ -74,8 +74,8 @@ class Case:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise InputError(f"{folder} already exists and is not empty. Name another directory.")
         restart = parent._branch_into(document, whole=not compset) if parent else None
-        case_file.apply_settings(document, {"atmosphere.grid": grid} if grid else {})
-        case_file.change_settings(document, _with_files_found(settings or {}, folder))
+        settings = {**({"atmosphere.grid": grid} if grid else {}), **(settings or {})}
+        case_file.change_settings(document, _with_files_found(settings, folder))
 
         made = [path for path in (folder, *folder.parents) if not path.exists()]
         try:
@@ -106,7 +106,7 @@ class Case:
                 if key.endswith("_file") or Path(str(path).rsplit("#", 1)[0]).is_file():
                     settings[key] = str(path)
         date = read_manifest(restart)["date"].removesuffix("T00:00:00")
-        case_file.apply_settings(document, settings | {"run.start": date})
+        case_file.change_settings(document, settings | {"run.start": date})
         return restart
 
     def _document(self) -> tomlkit.TOMLDocument:

@@ -12,6 +12,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from cases import cores
 from cases.schema import CASE_FORMAT, ROLES
 from coupler import registry
 from coupler.atomic import replacing
@@ -138,8 +139,15 @@ def apply_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any]) 
 
 
 def change_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any]) -> None:
-    """Set dotted keys. Where that replaces a model, drop the keys that only the old one knows."""
+    """Set dotted keys. Where that replaces a model, drop the keys that only the old one knows.
+
+    The atmosphere's core follows its grid.
+    """
     before = flatten(document.unwrap())
+    settings = {**settings, **cores.following_core(before, settings)}
+    if cores.MODEL in settings and before.get("compset") in compset_names():
+        compset = flatten(read_compset(before["compset"]).unwrap())
+        settings = cores.compset_dynamics(before, settings[cores.MODEL], compset) | settings
     apply_settings(document, settings)
     for role in ROLES:
         key = f"{role}.model"
@@ -153,8 +161,11 @@ def change_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any])
 def _keys_of(role: str, model: Any) -> set[str]:
     if str(model).lower() not in registry.registered(role):
         return set()
-    options = registry.load(role, model, f"{role}.model").Options
-    return {f"{role}.{name}" for name in options.model_fields}
+    kind = registry.load(role, model, f"{role}.model")
+    dynamics = kind.core_type.Options.model_fields if hasattr(kind, "core_type") else ()
+    return {f"{role}.{name}" for name in kind.Options.model_fields} | {
+        cores.DYNAMICS + name for name in dynamics
+    }
 
 
 def locate(directory: Path | None) -> Path:

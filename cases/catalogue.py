@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from cases import cores
 from cases.case_file import compset_names, read_compset
 from cases.schema import ROLES
 from components.atmosphere.physics.suite import SLOTS, SUITES
@@ -12,7 +13,10 @@ from regrid_weights import GRID_NAMES
 def catalogue() -> dict[str, dict[str, str]]:
     return {
         "Compsets": {name: str(read_compset(name)["description"]) for name in compset_names()},
-        "Grids": {"names": ", ".join(GRID_NAMES), "files": "SCRIP, or CF with coordinates"},
+        "Grids": {
+            **{f"{model} atmosphere": ", ".join(names) for model, names in cores.GRIDS.items()},
+            "land, ocean and ice": f"{', '.join(GRID_NAMES)}, any <n>deg, or a SCRIP or CF file",
+        },
         "Components": {role: ", ".join(registered(role)) for role in ROLES},
         "Suites": {
             name: ", ".join(slots) or "dry dynamics alone" for name, slots in SUITES.items()

@@ -51,6 +51,11 @@ def open_history(files: list[Path]) -> xarray.Dataset:
 
     times = xarray.coders.CFDatetimeCoder(use_cftime=True)
     months = [xarray.load_dataset(file, decode_times=times) for file in files]
+    for file, month in zip(files, months, strict=True):
+        if month.lat.dims != months[0].lat.dims:
+            raise InputError(
+                f"output.grid changed at {file.name}, so the months do not join. Open them apart."
+            )
     return xarray.concat(
         months, "time", data_vars="minimal", coords="minimal", compat="override", join="override"
     )

@@ -77,6 +77,9 @@ class Output(Options):
     interval: Seconds | None = parameter(
         None, "s", 'also write all fields at this interval, as "3 h"'
     )
+    grid: Literal["latlon", "native"] = parameter(
+        "latlon", "", "for a cubed sphere: latlon, at about its resolution, or native"
+    )
     variables: Names = parameter(
         [], "", 'names replace the default list; "+name" adds, "-name" drops'
     )

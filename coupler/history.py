@@ -15,6 +15,7 @@ from coupler.contract import Component, Output, State
 from coupler.driver import Driver
 from coupler.errors import unknown_name
 from coupler.history_file import write_history
+from coupler.history_grid import LatLonView
 from coupler.kernels import LANES, Bundle, aligned_zeros, double, kernel, load, store
 from coupler.states import under_prefix, with_prefix
 
@@ -59,9 +60,15 @@ class Frequency:
 class Stream:
     """One component's means at one frequency, for the month in progress."""
 
-    def __init__(self, part: Component, outputs: Sequence[Output], frequency: Frequency) -> None:
+    def __init__(
+        self, part: Component, outputs: Sequence[Output], frequency: Frequency, native: bool
+    ) -> None:
         self.part, self.frequency = part, frequency
         self.outputs = [output for output in outputs if frequency.layered or not output.axis]
+        view = LatLonView(part) if part.context.grid.is_cubed_sphere else None
+        self._view = None if native else view
+        # Records stay on the component's grid and serve either choice, which may change mid-month.
+        self._recorded = [o.name for o in self.outputs] + (view.needs(self.outputs) if view else [])
         self._sums: State = {}
         self._span = np.zeros(2, np.int64)  # what the sums cover, in seconds from the case's start
         self._finished: list[State] = []
@@ -90,7 +97,7 @@ class Stream:
         seconds = self._span[1] - self._span[0]
         means = self.part.finish_means({name: sums / seconds for name, sums in self._sums.items()})
         size = self.part.context.grid.size
-        names = [output.name for output in self.outputs if output.name in means]
+        names = [name for name in self._recorded if name in means]
         record: State = {name: means[name][..., :size].astype(np.float32) for name in names}
         return record | {"span": self._span.copy()}
 
@@ -100,7 +107,7 @@ class Stream:
             last = add_seconds(self.part.context.start, int(records[-1]["span"][1]) - 1)
             month = f"{last.year:04d}-{last.month:02d}"
             path = folder / f"{PREFIXES[self.part.role]}.{self.frequency.name}.{month}.nc"
-            write_history(path, self.part, self.outputs, records, attributes)
+            write_history(path, self.part, self.outputs, records, attributes, self._view)
 
     def clear(self) -> None:
         self._sums, self._finished = {}, []
@@ -145,10 +152,12 @@ class History:
         variables: Sequence[str],
         frequencies: Sequence[Frequency],
         attributes: Mapping[str, str],
+        native: bool = False,
     ) -> None:
+        """`native` keeps a cubed sphere's history on its own cells."""
         self._driver, self._folder, self._attributes = driver, folder, attributes
         self._streams = {
-            role: [Stream(driver.components[role], outputs, each) for each in frequencies]
+            role: [Stream(driver.components[role], outputs, each, native) for each in frequencies]
             for role, outputs in choose_outputs(driver.components, variables).items()
         }
         periods = [frequency.seconds or SECONDS_PER_DAY for frequency in frequencies]

@@ -12,6 +12,7 @@ import numpy as np
 from coupler.atomic import replacing
 from coupler.constants import SECONDS_PER_DAY
 from coupler.contract import Axis, Component, Output, State
+from coupler.history_grid import LatLonView
 from regrid_weights import Grid
 
 HISTORY_FORMAT = 1
@@ -32,7 +33,10 @@ def _add(file: Any, name: str, dimensions: Sequence[str], values: Any, **attribu
 def _add_grid(file: Any, grid: Grid) -> tuple[str, ...]:
     """Returns the horizontal dimensions."""
     names = {"lat": ("latitude", "degrees_north", "Y"), "lon": ("longitude", "degrees_east", "X")}
-    cells = ("lat", "lon") if grid.is_rectilinear else ("tile", "y", "x")[-len(grid.shape) :]
+    cells: tuple[str, ...] = ("lat", "lon") if grid.is_rectilinear else ("y", "x")
+    shape = grid.shape
+    if len(shape) != 2:  # CDO and its kin take a list of cells, but not a third dimension of faces
+        cells, shape = ("cell",), (grid.size,)
     for name, (long_name, units, axis) in names.items():
         labels = {"standard_name": long_name, "long_name": long_name, "units": units}
         labels["bounds"] = f"{name}_bnds"
@@ -40,8 +44,8 @@ def _add_grid(file: Any, grid: Grid) -> tuple[str, ...]:
             _add(file, name, [name], getattr(grid, f"{name}_axis"), axis=axis, **labels)
             _add(file, f"{name}_bnds", [name, "bnds"], getattr(grid, f"{name}_bounds"))
         else:
-            _add(file, name, cells, getattr(grid, name).reshape(grid.shape), **labels)
-            corners = getattr(grid, f"corner_{name}").reshape(*grid.shape, -1)
+            _add(file, name, cells, getattr(grid, name).reshape(shape), **labels)
+            corners = getattr(grid, f"corner_{name}").reshape(*shape, -1)
             _add(file, f"{name}_bnds", [*cells, "vertices"], corners)
     return cells
 
@@ -64,9 +68,7 @@ def _add_axis(file: Any, axis: Axis) -> None:
 
 
 def _add_output(file: Any, part: Component, output: Output, cells: Any, values: np.ndarray) -> None:
-    grid, area_type = part.context.grid, _AREA_TYPES.get(part.role)
-    if area_type:
-        values = np.where(part.context.fraction > 0, values, np.nan)
+    area_type = _AREA_TYPES.get(part.role)
     if output.axis and output.axis.name not in file.variables:
         _add_axis(file, output.axis)
     dimensions = ["time"] * (not output.constant) + ([output.axis.name] if output.axis else [])
@@ -78,12 +80,19 @@ def _add_output(file: Any, part: Component, output: Output, cells: Any, values: 
         labels["cell_methods"] = (
             f"area: mean {f'where {area_type} ' if area_type else ''}time: mean"
         )
-    if not grid.is_rectilinear:
+    if "lat" not in cells:
         labels["coordinates"] = "lat lon"
     variable.setncatts(labels)
     variable[...] = np.where(np.isfinite(values), values, MISSING).reshape(
-        *values.shape[:-1], *grid.shape
+        *values.shape[:-1], *variable.shape[-len(cells) :]
     )
+
+
+def _where_present(part: Component, record: State) -> State:
+    if part.role not in _AREA_TYPES:
+        return record
+    present = part.context.fraction > 0
+    return {n: v if n == "span" else np.where(present, v, np.nan) for n, v in record.items()}
 
 
 def write_history(
@@ -92,11 +101,16 @@ def write_history(
     outputs: Sequence[Output],
     records: Sequence[State],
     attributes: Mapping[str, str],
+    view: LatLonView | None = None,
 ) -> None:
+    grid, records = part.context.grid, [_where_present(part, record) for record in records]
+    if view:
+        attributes = {**attributes, "regridded_from": grid.name}
+        grid, records = view.grid, [view(record) for record in records]
     with replacing(path) as draft, netCDF4.Dataset(draft, "w", format="NETCDF4") as file:
         file.setncatts({"Conventions": "CF-1.8", "history_format": HISTORY_FORMAT, **attributes})
         _add_time(file, part, records)
-        cells = _add_grid(file, part.context.grid)
+        cells = _add_grid(file, grid)
         for output in outputs:
             latest = records[-1].get(output.name)
             if latest is not None:

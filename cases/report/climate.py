@@ -133,17 +133,18 @@ def read_climate(directory: str | Path, skip_months: int | None = None) -> Clima
     climate = Climate(directory.resolve().name, list(paths))
     climate.averaged = _months_to_average(climate.record, skip_months, directory)
     averaged = set(climate.averaged)
-    grids: dict[str, Grid] = {}
+    grids: dict[tuple[str, int], Grid] = {}
     levels: dict[str, Floats | None] = {}
     for month, each in paths.items():
         for path in each:
             with open_netcdf(path) as file:
                 component = path.name.partition(".")[0]
-                if component not in grids:
-                    grids[component] = _read_grid(file, path)
+                layout = component, file["lat"].size  # output.grid may have changed on the way
+                if layout not in grids:
+                    grids[layout] = _read_grid(file, path)
                 if levels.get(component) is None:
                     levels[component] = _read_pressures(file)
-                grid, pressures = grids[component], levels[component]
+                grid, pressures = grids[layout], levels[component]
                 fields = _read_fields(file, grid, pressures if month in averaged else None)
                 climate._add(month, fields, month in averaged)
                 if climate.land is None and "sftlf" in file.variables:

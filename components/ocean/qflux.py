@@ -123,8 +123,8 @@ def _ocean_files(folder: Path) -> list[Path]:
     if not files:
         raise InputError(f"{folder} has no monthly ocean history. Run a case with an ocean first.")
     with open_netcdf(files[-1]) as file:
-        if "tile" in file.dimensions:
-            raise InputError("a cubed-sphere ocean cannot be read back; use another ocean.grid")
+        if attribute(file, "regridded_from"):
+            raise InputError('a cubed-sphere ocean must be run with output.grid = "native"')
     return files
 
 

@@ -83,6 +83,18 @@ def area_mean(field, area):
     return float(field.astype(float).weighted(area.astype(float).fillna(0)).mean())
 
 
+def cf_faults(path, skip=()):
+    from compliance_checker.runner import CheckSuite  # slow to import
+
+    suite = CheckSuite()
+    suite.load_all_available_checkers()
+    with suite.load_dataset(str(path)) as file:
+        results, errors = suite.run_all(file, ["cf:1.8"], skip_checks=list(skip))["cf:1.8"]
+    assert results and not errors
+    messages = [message for result in results for message in result.msgs]
+    return [message for message in messages if not message.endswith("found in same group")]
+
+
 def write_map(path, name, units, values):
     """`values` is a function of latitude and longitude, saved on a 2-degree grid."""
     lat, lon = np.arange(-89.0, 90, 2), np.arange(1.0, 360, 2)

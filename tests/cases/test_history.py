@@ -6,9 +6,8 @@ import subprocess
 import numpy as np
 import pytest
 import xarray as xr
-from compliance_checker.runner import CheckSuite
 
-from tests.cases.support import area_mean, create, run
+from tests.cases.support import area_mean, cf_faults, create, run
 
 ON_LEVELS = "ta ua va zg hus wap cl"
 PROMISED = {
@@ -33,14 +32,7 @@ def test_the_promised_variables_are_there(unbroken, component):
 @pytest.mark.filterwarnings("ignore:The ioos_sos checker is deprecated")
 @pytest.mark.parametrize("component", PROMISED)
 def test_files_follow_cf(unbroken, component):
-    suite = CheckSuite()
-    suite.load_all_available_checkers()
-    with suite.load_dataset(
-        str(unbroken.directory / f"history/{component}.monthly.1980-01.nc")
-    ) as f:
-        results, errors = suite.run_all(f, ["cf:1.8"], skip_checks=[])["cf:1.8"]
-    assert results and not errors
-    assert [message for result in results for message in result.msgs] == []
+    assert cf_faults(unbroken.directory / f"history/{component}.monthly.1980-01.nc") == []
 
 
 @pytest.mark.skipif(not shutil.which("cdo"), reason="CDO is not installed")
