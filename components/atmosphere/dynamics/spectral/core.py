@@ -64,7 +64,8 @@ class SpectralCore(Core):
         self._waves = build_gravity_waves(self._coordinate)
         self._diffusion = build_diffusion(options, self.truncation, self._coordinate, air.blocks)
         self._fixers = Fixers(air, grid.area, self._coordinate)
-        self._transport = SemiLagrangian(grid, levels, timestep) if air.tracers.size else None
+        moved = [n for n, tracer in enumerate(air.species) if tracer.advected]
+        self._transport = SemiLagrangian(grid, levels, timestep, chosen=moved) if moved else None
         self._first_clock = _clock(timestep, timestep)
         self._leap_clock = _clock(timestep, 2 * timestep)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from components.atmosphere.columns import VAPOUR, Air, dry_energy
+from components.atmosphere.columns import Air, dry_energy
 from components.atmosphere.dynamics.spectral.vertical import Coordinate, mid_pressure, thickness
 from coupler.constants import CP_AIR, GRAVITY, REFERENCE_PRESSURE
 from coupler.kernels import (
@@ -26,12 +26,14 @@ from coupler.kernels import (
     routine,
     single,
     variable,
+    where,
 )
 
 Sums = NDArray[np.float64]  # [quantity, block]
 PRESSURE, ENERGY, TRACERS = 0, 1, 2  # its rows
 DRY_MASS, WATER, HEAT = 0, 1, 2  # the members of `Fixed`
 LARGEST_LOCAL_FIX = 0.5  # as a share of the tracer that is there, so that it keeps its sign
+NEGLIGIBLE = 1e-30  # kg kg-1: less is dropped, before it becomes a slow denormal in float32
 _TRACE = 1e-30  # kg m-2: keeps the weights of an absent tracer finite
 
 
@@ -57,6 +59,13 @@ class Fix(NamedTuple):
     uniform: NDArray[np.float64]
 
 
+class Kinds(NamedTuple):
+    """By tracer."""
+
+    is_water: NDArray[np.bool_]
+    advected: NDArray[np.bool_]
+
+
 @routine
 def sum_pressure(air: Air, ledger: Ledger, sums: NDArray[np.float64]) -> None:
     sums[PRESSURE, air.block] = lane_sum(ledger.area * air.surface_pressure)
@@ -80,6 +89,11 @@ def _sum_contents(
         sums[TRACERS + tracer, air.block] = lane_sum(scale * amount)
 
 
+@inline
+def _without_traces(ratio: Real) -> Real:
+    return where(abs(ratio) < NEGLIGIBLE, 0.0, ratio)
+
+
 @routine
 def take_stock(air: Air, ledger: Ledger, coordinate: Coordinate, sums: NDArray[np.float64]) -> None:
     """Note what the fixers must restore."""
@@ -87,7 +101,8 @@ def take_stock(air: Air, ledger: Ledger, coordinate: Coordinate, sums: NDArray[n
     _sum_contents(air, ledger, coordinate, sums)
     for tracer in range(len(air.tracers)):
         for k in range(len(air.temperature)):
-            ledger.tracers[tracer, k] = air.tracers[tracer, k]
+            ratio = _without_traces(air.tracers[tracer, k])
+            air.tracers[tracer, k] = ledger.tracers[tracer, k] = ratio
 
 
 @inline
@@ -100,6 +115,7 @@ def _fix_mass_and_measure(
     air: Air,
     ledger: Ledger,
     coordinate: Coordinate,
+    kinds: Kinds,
     fix: Fix,
     sums: NDArray[np.float64],
     weighted: NDArray[np.float64],
@@ -107,6 +123,8 @@ def _fix_mass_and_measure(
     air.surface_pressure *= fix.pressure_factor[0]
     _sum_contents(air, ledger, coordinate, sums)
     for tracer in range(len(air.tracers)):
+        if not kinds.advected[tracer]:
+            continue  # its weights stay zero, which leaves a uniform factor
         amount = double(0.0)
         for k in range(len(air.temperature)):
             ratio = air.tracers[tracer, k]
@@ -126,7 +144,8 @@ def _fix_tracers_and_heat(air: Air, ledger: Ledger, fix: Fix) -> None:
     for tracer in range(len(air.tracers)):
         local, uniform = fix.local[tracer], fix.uniform[tracer]
         for k in range(len(air.temperature)):
-            air.tracers[tracer, k] *= uniform * (1 + local * double(ledger.weight[tracer, k]))
+            factor = uniform * (1 + local * double(ledger.weight[tracer, k]))
+            air.tracers[tracer, k] = _without_traces(air.tracers[tracer, k] * factor)
 
 
 @inline
@@ -165,6 +184,7 @@ def _size_tracer_and_heat_fixes(
     after: Sums,
     weighted: Sums,
     lid: float,
+    kinds: Kinds,
     fix: Fix,
     fixed: NDArray[np.float64],
 ) -> None:
@@ -172,7 +192,7 @@ def _size_tracer_and_heat_fixes(
         target, present = _total(before, TRACERS + tracer), _total(after, TRACERS + tracer)
         factors = _tracer_factors(target, present, _total(weighted, tracer))
         fix.local[tracer], fix.uniform[tracer] = factors
-        if tracer == VAPOUR:
+        if kinds.is_water[tracer]:
             fixed[WATER] += target - present
             fixed[DRY_MASS] -= target - present
     energy = _total(before, ENERGY) - _total(after, ENERGY)
@@ -191,12 +211,18 @@ class Fixers:
         self.before, self.after = np.zeros((2, TRACERS + tracers, air.blocks))
         self._weighted = np.zeros((tracers, air.blocks))
         self._fix = Fix(*np.zeros((2, 1)), *np.zeros((3, tracers)))
+        self._kinds = Kinds(
+            is_water=np.array([each.latent_heat is not None for each in air.species], bool),
+            advected=np.array([each.advected for each in air.species], bool),
+        )
         self._lid = float(coordinate.a_mid[0] - coordinate.delta_a[0] / 2)  # Pa
 
     def apply(self, fixed: NDArray[np.float64]) -> None:
         """Restore the totals of `before`, and add what that took to `fixed`, a `Fixed` as array."""
         air, ledger, fix, weighted = self.air, self.ledger, self._fix, self._weighted
         _size_mass_fix(1, self.before, self.after, self._lid, fix, fixed)
-        _fix_mass_and_measure(air, ledger, self.coordinate, fix, self.after, weighted)
-        _size_tracer_and_heat_fixes(1, self.before, self.after, weighted, self._lid, fix, fixed)
+        _fix_mass_and_measure(air, ledger, self.coordinate, self._kinds, fix, self.after, weighted)
+        _size_tracer_and_heat_fixes(
+            1, self.before, self.after, weighted, self._lid, self._kinds, fix, fixed
+        )
         _fix_tracers_and_heat(air, ledger, fix)

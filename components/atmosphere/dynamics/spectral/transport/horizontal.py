@@ -25,7 +25,7 @@ from components.atmosphere.dynamics.spectral.transport.sphere import (
     carried_to_arrival,
     step,
 )
-from coupler.kernels import LANES, Profile, Real, as_lanes, inline, kernel, load, scratch
+from coupler.kernels import LANES, Profile, Real, any_lane, as_lanes, inline, kernel, load, scratch
 
 EASTWARD, NORTHWARD = 0, 1  # the fields of the extended wind
 ITERATIONS = 2  # of the midpoint, after a first guess from the wind at the arrival point
@@ -37,6 +37,13 @@ def _bilinear(extended: Array, field: int, level: int, cells: Cells) -> Real:
     south = south_west + cells.x * (south_east - south_west)
     north = north_west + cells.x * (north_east - north_west)
     return south + cells.y * (north - south)
+
+
+@inline
+def _cells_are_empty(extended: Array, field: int, level: int, cells: Cells) -> bool:
+    """A monotone interpolant lies between its cell's corners, so it is then zero too."""
+    a, b, c, d = corners(extended, field, level, cells, 0, 0)
+    return not any_lane(abs(a) + abs(b) + abs(c) + abs(d) != 0.0)
 
 
 @inline
@@ -68,7 +75,14 @@ def _point(points: Profile, k: int) -> Point:
 
 @kernel
 def advect_horizontally(
-    block: int, tracers: Array, old: Array, wind: Array, rows: Array, reach: float, shortcut: bool
+    block: int,
+    tracers: Array,
+    chosen: Array,
+    old: Array,
+    wind: Array,
+    rows: Array,
+    reach: float,
+    shortcut: bool,
 ) -> None:
     """`old` and `wind` are extended arrays; `reach` is the time step over Earth's radius."""
     levels, longitudes = wind.shape[2], longitude_count(wind)
@@ -94,8 +108,11 @@ def advect_horizontally(
         departure = _point(points, k)
         cells = locate(departure.east, departure.latitude, rows, row, column, longitudes, shortcut)
         weights = meridional_weights(rows, cells)
-        for tracer in range(len(new)):
-            far_south, south = _along_two_rows(old, tracer, k, cells, -1)
-            north, far_north = _along_two_rows(old, tracer, k, cells, 1)
+        for field in range(len(chosen)):
+            tracer = chosen[field]
+            if not any_lane(new[tracer, k] != 0.0) and _cells_are_empty(old, field, k, cells):
+                continue
+            far_south, south = _along_two_rows(old, field, k, cells, -1)
+            north, far_north = _along_two_rows(old, field, k, cells, 1)
             value = unevenly_spaced(far_south, south, north, far_north, cells.y, weights)
             new[tracer, k] = updated(new[tracer, k], value)

@@ -82,16 +82,22 @@ def _mirror_line(extended: Array, source: int, target: int, sign: float) -> None
 
 
 @kernel
-def extend(latitude: int, blocks: Array, extended: Array, first_field: int, sign: float) -> None:
-    """Copy [block, field, level, lane] in. `sign` is -1 for a wind, which reverses over a pole."""
+def extend(
+    latitude: int, blocks: Array, chosen: Array, extended: Array, first_field: int, sign: float
+) -> None:
+    """Copy in the `chosen` fields of [block, field, level, lane].
+
+    `sign` is -1 for a wind, which reverses over a pole.
+    """
     values, longitudes = as_lanes(blocks), longitude_count(extended)
     per_row, latitudes = longitudes // LANES, len(extended) - 2 * POLAR_ROWS
     row = latitude + POLAR_ROWS
-    for field in range(blocks.shape[1]):
+    for field in range(len(chosen)):
         for k in range(blocks.shape[2]):
             line = line_start(extended, row, first_field + field, k)
             for block in range(per_row):
-                store(extended, line + block * LANES, values[latitude * per_row + block, field, k])
+                value = values[latitude * per_row + block, chosen[field], k]
+                store(extended, line + block * LANES, value)
             for i in range(0, REPEATED_LONGITUDES, LANES):
                 store(extended, line + longitudes + i, load(extended, line + i))
             for image in (POLAR_ROWS - 1 - latitude, POLAR_ROWS + 2 * latitudes - 1 - latitude):

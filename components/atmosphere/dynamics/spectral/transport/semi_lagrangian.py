@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,6 +26,7 @@ SCALAR, VECTOR = 1.0, -1.0  # the sign that a field takes on crossing a pole
 class SemiLagrangian:
     """Holds geometry and work space only: nothing passes from one step to the next.
 
+    `chosen` lists the tracers to move, by default all.
     `remap_vertically=False` gives CCM3's own vertical step, which conserves water less well.
     `shifted_loads=False` gathers every stencil, which is slower and gives the same bits.
     """
@@ -34,6 +37,7 @@ class SemiLagrangian:
         levels: HybridLevels,
         timestep: float,
         *,
+        chosen: Sequence[int] | None = None,
         remap_vertically: bool = True,
         shifted_loads: bool = True,
     ) -> None:
@@ -44,7 +48,7 @@ class SemiLagrangian:
             )
         if levels.count < vertical.EDGE_STENCIL:
             raise InputError(f"Transport needs at least {vertical.EDGE_STENCIL} levels.")
-        self.timestep = float(timestep)
+        self.timestep, self.chosen = float(timestep), chosen
         self.remap_vertically, self.shifted_loads = remap_vertically, shifted_loads
         self._latitudes, self._longitudes = grid.shape
         self._blocks, self._levels = grid.size // LANES, levels.count
@@ -75,22 +79,33 @@ class SemiLagrangian:
         of the step.
         """
         self._check(u, v, eta_dot, tracers)
-        if not tracers.size:
+        every = np.arange(tracers.shape[1])
+        chosen = every if self.chosen is None else every[list(self.chosen)]
+        if not len(chosen):
             return
-        if self._old.shape[1] != tracers.shape[1]:
-            self._old = self._extended(tracers.shape[1])
-        mesh.extend(self._latitudes, u[:, None], self._wind, EASTWARD, VECTOR)
-        mesh.extend(self._latitudes, v[:, None], self._wind, NORTHWARD, VECTOR)
-        mesh.extend(self._latitudes, tracers, self._old, 0, SCALAR)
+        if self._old.shape[1] != len(chosen):
+            self._old = self._extended(len(chosen))
+        mesh.extend(self._latitudes, u[:, None], every[:1], self._wind, EASTWARD, VECTOR)
+        mesh.extend(self._latitudes, v[:, None], every[:1], self._wind, NORTHWARD, VECTOR)
+        mesh.extend(self._latitudes, tracers, chosen, self._old, 0, SCALAR)
         reach = self.timestep / EARTH_RADIUS
         advect_horizontally(
-            self._blocks, tracers, self._old, self._wind, self._rows, reach, self.shifted_loads
+            self._blocks,
+            tracers,
+            chosen,
+            self._old,
+            self._wind,
+            self._rows,
+            reach,
+            self.shifted_loads,
         )
         if self.remap_vertically:
-            vertical.remap_layers(self._blocks, tracers, eta_dot, *self._layers, self.timestep)
+            vertical.remap_layers(
+                self._blocks, tracers, chosen, eta_dot, *self._layers, self.timestep
+            )
         else:
             vertical.interpolate_levels(
-                self._blocks, tracers, eta_dot, *self._points, self.timestep
+                self._blocks, tracers, chosen, eta_dot, *self._points, self.timestep
             )
 
     def _extended(self, fields: int) -> mesh.Array:

@@ -79,14 +79,20 @@ def _trace_back(nodes: Array, rate: Profile, timestep: float, departure: Profile
 
 @kernel
 def interpolate_levels(
-    block: int, tracers: Array, eta_dot: Array, eta: Array, weights: Array, timestep: float
+    block: int,
+    tracers: Array,
+    chosen: Array,
+    eta_dot: Array,
+    eta: Array,
+    weights: Array,
+    timestep: float,
 ) -> None:
     """CCM3's step: a monotone Hermite cubic at each mid-level's departure point."""
     levels = len(eta)
     departure, old = scratch(levels), scratch(levels)
     _trace_back(eta, as_lanes(eta_dot)[block], timestep, departure)
-    for tracer in range(tracers.shape[1]):
-        new = as_lanes(tracers)[block, tracer]
+    for field in range(len(chosen)):
+        new = as_lanes(tracers)[block, chosen[field]]
         for k in range(levels):
             old[k] = new[k]
         for k in range(levels):
@@ -133,6 +139,17 @@ def _fit_parabolas(
 
 
 @inline
+def _occupied_layers(mean: Profile) -> tuple[int, int]:
+    """The first and the last in which any lane holds something. Clouds leave many empty."""
+    highest, lowest = 0, len(mean) - 1
+    while highest <= lowest and not any_lane(mean[highest] != 0.0):
+        highest += 1
+    while highest < lowest and not any_lane(mean[lowest] != 0.0):
+        lowest -= 1
+    return highest, lowest
+
+
+@inline
 def _parabola_mean(top: Real, bottom: Real, start: Real, end: Real) -> Real:
     """The mean between two fractions of a layer's depth, less that of the whole layer."""
     linear, square = start + end, start * start + start * end + end * end
@@ -143,6 +160,7 @@ def _parabola_mean(top: Real, bottom: Real, start: Real, end: Real) -> Real:
 def remap_layers(
     block: int,
     tracers: Array,
+    chosen: Array,
     eta_dot: Array,
     eta: Array,
     from_middles: Array,
@@ -156,15 +174,20 @@ def remap_layers(
     _rate_at_interfaces(as_lanes(eta_dot)[block], from_middles, rate)
     _trace_back(eta, rate, timestep, departure)
     old, top, bottom = scratch(levels), scratch(levels), scratch(levels)
-    for tracer in range(tracers.shape[1]):
-        new = as_lanes(tracers)[block, tracer]
+    for field in range(len(chosen)):
+        new = as_lanes(tracers)[block, chosen[field]]
         least = most = single(new[0])
         for k in range(levels):
             old[k] = new[k]
             least, most = minimum(least, old[k]), maximum(most, old[k])
+        highest, lowest = _occupied_layers(old)
+        if highest > lowest:
+            continue
         _fit_parabolas(old, edge_first, weights, top, bottom)
         for k in range(levels):
             first, last = _reach(eta, k, departure[k])[0], _reach(eta, k + 1, departure[k + 1])[1]
+            if last <= highest or first > lowest:
+                continue
             gain, thickness = single(0.0), single(NO_THICKNESS)
             for j in range(first, last):
                 upper = clip(departure[k], eta[j], eta[j + 1]) - eta[j]

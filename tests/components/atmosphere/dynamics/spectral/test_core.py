@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from components.atmosphere.columns import Air, column_energy, diagnose_geometry
+from components.atmosphere.columns import (
+    CLOUD_ICE,
+    CLOUD_LIQUID,
+    WATER_VAPOUR,
+    Air,
+    Tracer,
+    column_energy,
+    diagnose_geometry,
+)
 from components.atmosphere.dynamics import baroclinic_wave
 from components.atmosphere.dynamics.spectral import SpectralCore
 from components.atmosphere.dynamics.spectral.options import DEFAULT_TIMESTEPS
@@ -18,12 +26,13 @@ from regrid_weights import load_grid, remap
 from tests.kernel_support import scale_in_kernel
 
 L18 = hybrid_levels(18)
+SPECIES = WATER_VAPOUR, Tracer("smoke"), Tracer("absent")
 
 
-def make_core(name="T21", levels=L18, tracers=0, orography=None, perturbed=True, **options):
+def make_core(name="T21", levels=L18, species=(), orography=None, perturbed=True, **options):
     """A core with the baroclinic wave's state in its columns, not yet begun."""
     grid = load_grid(name)
-    air = Air(grid.size, level=levels.count, tracer=tracers)
+    air = Air(grid.size, species, level=levels.count)
     height = (orography or baroclinic_wave.orography)(grid)
     timestep = SpectralCore.default_timestep(grid)
     core = SpectralCore(SpectralCore.Options(**options), grid, levels, timestep, air, height)
@@ -55,9 +64,9 @@ def flat(grid):
     return np.zeros(grid.size)
 
 
-def stormy_core():
+def stormy_core(species=SPECIES, **options):
     """Jets thrown at the mountains, with smooth vapour, a sharp cloud and an absent tracer."""
-    core = make_core(tracers=3, orography=mountains)
+    core = make_core(species=species, orography=mountains, **options)
     air, grid = core.air, core.grid
     air.set("surface_pressure", 1e5 * np.exp(-air.surface_geopotential / (R_DRY_AIR * 280)))
     vapour = 0.02 * np.cos(np.radians(grid.lat))[:, None] ** 2 * L18.b_mid**3
@@ -167,8 +176,25 @@ def test_a_step_keeps_mass_tracers_and_energy_and_reports_its_fixes():
     assert np.sum(list(sources.values()), axis=0) == pytest.approx([0, 0], abs=1e-9)
 
 
-def test_the_fixers_report_a_leak_in_transport(monkeypatch):
-    tight, leaky = stormy_core(), stormy_core()
+def test_a_tracer_that_is_not_advected_keeps_its_place_and_its_mass():
+    core = stormy_core((WATER_VAPOUR, Tracer("cloud", 0.0, advected=False), CLOUD_ICE))
+    core.air.tracers[:, 2] = core.air.tracers[:, 1]
+    core.begin()
+    before, initial = totals(core), core.air.get("tracers")[:, 1]
+    for _ in range(12):
+        core.step()
+    _, still, moved = core.air.get("tracers").swapaxes(0, 1)
+    assert totals(core) == pytest.approx(before, rel=1e-13)
+    assert still == pytest.approx(initial, rel=0.01)
+    assert moved[initial == 0].max() > 0.5 * initial.max()
+    assert moved[moved != 0].min() > np.finfo(np.float32).tiny
+
+
+@pytest.mark.parametrize(
+    "species, waters", [(SPECIES, 1), ((WATER_VAPOUR, CLOUD_LIQUID, CLOUD_ICE), 3)]
+)
+def test_the_fixers_report_a_leak_in_transport(monkeypatch, species, waters):
+    tight, leaky = stormy_core(species), stormy_core(species)
     advect = leaky._transport.advect
 
     def lose_one_percent(u, v, eta_dot, tracers):
@@ -178,10 +204,10 @@ def test_the_fixers_report_a_leak_in_transport(monkeypatch):
     monkeypatch.setattr(leaky._transport, "advect", lose_one_percent)
     for core in (tight, leaky):
         core.begin()
-        water = totals(core)[2]
+        water = totals(core)[2 : 2 + waters].sum()
         core.step()
     extra = leaky.sources()["water fixer"].water - tight.sources()["water fixer"].water
-    assert extra == pytest.approx(0.01 * water, rel=1e-2)
+    assert extra == pytest.approx(0.01 * water, rel=2e-3)
 
 
 def test_a_uniform_tracer_stays_uniform():
