@@ -6,10 +6,11 @@ import xarray as xr
 from cases.inputdata.derive import maps
 from cases.inputdata.derive.output import MAP, field, regular_axes, write
 from cases.inputdata.derive.sources import FERRET, MODIS, NCARG
-from components.common.inputs.relief import COVARIANCES, slopes
+from components.common.inputs.relief import PRODUCTS, slopes
 
 SPACING = 0.5  # degrees
 RELIEF_POINTS_PER_DEGREE = 12
+SLOPE_REACH = 2  # points on either side: 37 km in all, which sees ranges and not their gorges
 DAMAGED_ROWS = [105, 106]  # near 81S, where ETOPO5 has a trench across the ice sheet
 
 
@@ -27,20 +28,19 @@ def on_pixels(points: np.ndarray, land: np.ndarray) -> np.ndarray:
     return np.where(land, points[np.ix_(rows, columns % points.shape[1])], 0.0)
 
 
-def slope_covariances(relief: np.ndarray, land: np.ndarray, size: int) -> dict[str, xr.Variable]:
+def slope_products(relief: np.ndarray, land: np.ndarray, size: int) -> dict[str, xr.Variable]:
     """Slopes are taken between ETOPO5's own points, since the pixels repeat them in steps."""
     lat, lon = (np.arange(n) / RELIEF_POINTS_PER_DEGREE for n in relief.shape)
-    east, north = (on_pixels(each, land) for each in slopes(relief, lat - 90, lon))
+    east, north = (on_pixels(each, land) for each in slopes(relief, lat - 90, lon, SLOPE_REACH))
     pairs = {
-        "variance of eastward slope": (east, east),
-        "covariance of eastward and northward slope": (east, north),
-        "variance of northward slope": (north, north),
+        "square of eastward slope": (east, east),
+        "product of eastward and northward slope": (east, north),
+        "square of northward slope": (north, north),
     }
     variables = {}
-    for name, (meaning, (a, b)) in zip(COVARIANCES, pairs.items(), strict=True):
-        values = maps.block_mean(a * b, size) - maps.block_mean(a, size) * maps.block_mean(b, size)
-        rounded = values.astype(np.float16)  # three digits, which compress well
-        variables[name] = field(MAP, rounded, units="1", long_name=f"{meaning} within the cell")
+    for name, (meaning, (a, b)) in zip(PRODUCTS, pairs.items(), strict=True):
+        rounded = maps.block_mean(a * b, size).astype(np.float16)  # three digits compress well
+        variables[name] = field(MAP, rounded, units="1", long_name=f"mean {meaning}")
     return variables
 
 
@@ -64,7 +64,7 @@ def main() -> None:
             standard_name="land_area_fraction",
             comment="Lakes and ice shelves are land; the Caspian is sea.",
         ),
-        **slope_covariances(relief, land, size),
+        **slope_products(relief, land, size),
     }
     source = f"ETOPO5 relief (NOAA NGDC); {maps.SURFACE_SOURCE}"
     write(

@@ -65,8 +65,8 @@ QUANTITIES = {
     "orography_variance": Quantity(
         "subgrid variance of height", "orog_variance", units.AREA, (0.0, 2.5e7), gap=0.0
     ),
-    "slope_covariance": Quantity(
-        "subgrid covariance of slope",
+    "slope_product": Quantity(
+        "mean product of slopes",
         "orog_slope_xx orog_slope_xy orog_slope_yy",
         units.AREA_INDEX,
         plausible=(-10.0, 10.0),

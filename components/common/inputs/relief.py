@@ -1,6 +1,6 @@
 """How steep, how elongated and how oriented the mountains within a cell are.
 
-All three come from the covariance of the two components of the slope (Baines and Palmer 1990).
+All three come from the covariance of the two components of the slope.
 """
 
 from typing import NamedTuple
@@ -11,9 +11,10 @@ from components.common.inputs.files import FilePath, Floats, log, matching_files
 from components.common.inputs.maps import read_native
 from components.common.inputs.quantities import QUANTITIES
 from coupler.constants import EARTH_RADIUS
+from coupler.errors import InputError
 from regrid_weights import Grid, rectilinear_grid, remap
 
-COVARIANCES = QUANTITIES["slope_covariance"].names.split()  # east-east, east-north, north-north
+PRODUCTS = QUANTITIES["slope_product"].names.split()  # east-east, east-north, north-north
 LEAST_SLOPE = 1e-6  # below it, a direction would be round-off
 
 
@@ -28,53 +29,69 @@ def subgrid_ridges(
 ) -> Ridges:
     """The relief in each cell, less the cell's mean slope, which the model resolves.
 
-    It counts the slopes between the file's cells, and those within them where the file has their
-    covariances. Means are taken in Cartesian axes, since east and north turn near the poles.
+    The mean products of the slopes are the file's own if it has them, and else those between its
+    cells. Means are taken in Cartesian axes, since east and north turn near the poles.
     """
     source, height = read_native(path, "orography", variable, key)
-    within = _covariance_within_cells(path, source)
-    if not source.is_rectilinear:
-        regular = _regular_grid_like(source)
-        height, within = (_means(each, source, regular) for each in (height, within))
-        source = regular
-    between = slopes(height.reshape(source.shape), source.lat_axis, source.lon_axis)
-    slope = np.einsum("ain,an->in", _local_axes(source), between.reshape(2, -1))
-    mean = _means(slope, source, grid)
-    covariance = _means(within + slope[:, None] * slope, source, grid) - mean[:, None] * mean
-    axes = _local_axes(grid)
+    regular = source if source.is_rectilinear else _regular_grid_like(source)
+    height = _means(height, source, regular).reshape(regular.shape)
+    local = slopes(height, regular.lat_axis, regular.lon_axis).reshape(2, -1)
+    slope = np.einsum("ain,an->in", _local_axes(regular), local)
+    if _has_products(path):
+        products = _means(_read_products(path, source), source, grid)
+    else:
+        log.info("%s has no %s; only slopes that its grid resolves make drag", path, PRODUCTS[0])
+        products = _means(slope[:, None] * slope, regular, grid)
+    mean, axes = _means(slope, regular, grid), _local_axes(grid)
+    covariance = products - mean[:, None] * mean
     return _principal_axes(np.einsum("ain,ijn,bjn->abn", axes, covariance, axes))
 
 
-def slopes(height: Floats, lat: Floats, lon: Floats) -> Floats:
-    """Eastward and northward slope of a [lat, lon] map, by centred differences.
+def slopes(height: Floats, lat: Floats, lon: Floats, reach: int = 1) -> Floats:
+    """Eastward and northward slope of a [lat, lon] map, from `reach` rows on either side.
 
-    Towards the poles the zonal difference skips columns, so as to span the same distance
-    everywhere. Otherwise it would see finer relief than the meridional one, and invent ridges.
+    The zonal difference spans the same distance as the meridional one. Otherwise it would see
+    finer, steeper relief towards the poles, and invent north-south ridges.
     """
     east, north = np.zeros((2, *height.shape))
     lat, lon = np.radians(lat), np.radians(lon)
     if lat.size > 1:
-        north = np.gradient(height, EARTH_RADIUS * lat, axis=0)
-    if lon.size > 2:
-        columns = np.arange(lon.size)
-        is_global = np.ptp(lon) + 1.5 * np.diff(lon).max() > 2 * np.pi
-        edge = "wrap" if is_global else "clip"
-        for row in np.flatnonzero(np.cos(lat) > 1e-6):  # a pole has no east
-            reach = min(round(1 / np.cos(lat[row])), max(lon.size // 8, 1))
-            pair = np.stack([columns - reach, columns + reach])
-            rise, turn = (np.diff(a.take(pair, mode=edge), axis=0)[0] for a in (height[row], lon))
-            east[row] = rise / (EARTH_RADIUS * np.cos(lat[row]) * (turn % (2 * np.pi)))
-    return np.stack([east, north])
+        rows = np.arange(lat.size)
+        below, above = np.maximum(rows - reach, 0), np.minimum(rows + reach, rows[-1])
+        run = lat[above] - lat[below]
+        north = (height[above] - height[below]) / run[:, None]
+        if lon.size > 1:
+            for row in np.flatnonzero(np.cos(lat) > 1e-6):  # a pole has no east
+                turn = min(run[row] / 2 / np.cos(lat[row]), np.pi / 4)
+                east[row] = _rise_per_radian(height[row], lon, turn) / np.cos(lat[row])
+    return np.stack([east, north]) / EARTH_RADIUS
 
 
-def _covariance_within_cells(path: FilePath, source: Grid) -> Floats:
-    """As a Cartesian tensor, [3, 3, source.size]."""
+def _rise_per_radian(height: Floats, lon: Floats, turn: float) -> Floats:
+    """Along one row, between the points `turn` radians to the west and to the east."""
+    from scipy.interpolate import CubicSpline
+
+    ends = np.stack([lon - turn, lon + turn])
+    if np.ptp(lon) + 1.5 * np.diff(lon).max() > 2 * np.pi:
+        circle = np.append(lon, lon[0] + 2 * np.pi), np.append(height, height[0])
+        profile = CubicSpline(*circle, bc_type="periodic")
+    else:
+        profile, ends = CubicSpline(lon, height), ends.clip(lon[0], lon[-1])
+    return np.asarray((profile(ends[1]) - profile(ends[0])) / (ends[1] - ends[0]))
+
+
+def _has_products(path: FilePath) -> bool:
     with open_netcdf(matching_files(path)[0]) as file:
-        is_given = any(name in file.variables for name in COVARIANCES)
-    if not is_given:
-        log.info("%s has no %s; only slopes that its grid resolves make drag", path, COVARIANCES[0])
-        return np.zeros((3, 3, source.size))
-    xx, xy, yy = (read_native(path, "slope_covariance", name)[1] for name in COVARIANCES)
+        given = [name for name in PRODUCTS if name in file.variables]
+        missing = [name for name in PRODUCTS if name not in given]
+        if given and missing:
+            raise InputError(f"it has {given[0]} but no {missing[0]}; give all three terms or none")
+    return bool(given)
+
+
+def _read_products(path: FilePath, source: Grid) -> Floats:
+    """As a Cartesian tensor, [3, 3, source.size]."""
+    xx, xy, yy = (read_native(path, "slope_product", name)[1] for name in PRODUCTS)
     east, north = source.east, source.north
     return east[:, None] * (xx * east + xy * north) + north[:, None] * (xy * east + yy * north)
 
