@@ -3,44 +3,22 @@
 import numpy as np
 import pytest
 
-from components.atmosphere.columns import diagnose_geometry
 from components.atmosphere.physics.gravity_waves.mcfarlane import McFarlaneDrag
-from coupler.constants import CP_AIR, GRAVITY, R_DRY_AIR
-from tests.physics_support import MOMENT, check_contract, earthlike_columns
+from coupler.constants import R_DRY_AIR
+from tests.drag_support import FREQUENCY, TEMPERATURE, changes, isothermal, source_density
+from tests.physics_support import check_contract, earthlike_columns
 
-TEMPERATURE = 250.0
-FREQUENCY = GRAVITY / np.sqrt(CP_AIR * TEMPERATURE)
 FACTOR = 0.125 * np.pi / 100e3  # E k / 2
-
-
-def isothermal(wind, deviation, northward=0.0):
-    air, work, setting = earthlike_columns(1, levels=26)
-    air.temperature, air.tracers, air.surface_pressure = TEMPERATURE, 0.0, 1e5
-    air.set("eastward_wind", wind)
-    air.set("northward_wind", northward)
-    work.orography_deviation = deviation
-    diagnose_geometry(air, setting.levels)
-    return air, work, setting
-
-
-def changes(air, work, setting, **options):
-    """Of u, v and T over one step."""
-    names = "eastward_wind", "northward_wind", "temperature"
-    before = np.array([air.get(name) for name in names])
-    McFarlaneDrag(McFarlaneDrag.Options(**options), setting).finish(air, work, MOMENT)
-    return np.array([air.get(name) for name in names]) - before
 
 
 def force(air, work, setting):
     """Westward, in Pa on each layer of the only column."""
-    return -(changes(air, work, setting)[0] * air.get("mass"))[0] / setting.timestep
+    return -(changes(McFarlaneDrag, air, work, setting)[0] * air.get("mass"))[0] / setting.timestep
 
 
 def launched(wind, displacement, depth):
-    """Eq. 60. The mass-weighted mean density of a slab is that at its mean pressure."""
-    top = np.exp(-depth * GRAVITY / (R_DRY_AIR * TEMPERATURE))
-    density = 1e5 * (1 + top) / 2 / (R_DRY_AIR * TEMPERATURE)
-    return FACTOR * displacement**2 * density * FREQUENCY * wind
+    """Eq. 60."""
+    return FACTOR * displacement**2 * source_density(depth) * FREQUENCY * wind
 
 
 def saturated(wind, air):
@@ -49,7 +27,7 @@ def saturated(wind, air):
     return 0.5 * FACTOR * density * wind**3 / FREQUENCY
 
 
-@pytest.mark.parametrize("columns", [{}, {"levels": 26, "warming": 8.0, "seed": 1}])
+@pytest.mark.parametrize("columns", [{}, {"levels": 26, "warming": 8.0, "seed": 1}, {"levels": 48}])
 def test_the_scheme_contract(columns):
     check_contract(McFarlaneDrag, **columns)
 
@@ -78,21 +56,21 @@ def test_the_whole_stress_is_left_below_a_critical_level():
 def test_the_source_wind_is_the_mean_over_twice_the_deviation():
     air, work, setting = isothermal(20.0, 0.0, northward=np.where(np.arange(26) < 24, 0.0, 10.0))
     work.orography_deviation = air.get("interface_height")[0, 22] / 2
-    du, dv, _ = changes(air, work, setting)
+    du, dv, _ = changes(McFarlaneDrag, air, work, setting)
     mass = air.get("mass")[0]
     assert dv.sum() / du.sum() == pytest.approx(10 * mass[24:].sum() / (20 * mass[22:].sum()), 1e-4)
 
 
 @pytest.mark.parametrize(("wind", "deviation"), [(20.0, 0.0), (0.0, 500.0), (1.5, 500.0)])
 def test_no_mountains_or_no_wind_means_no_drag(wind, deviation):
-    assert (changes(*isothermal(wind, deviation)) == 0).all()
+    assert (changes(McFarlaneDrag, *isothermal(wind, deviation)) == 0).all()
 
 
 def test_even_a_huge_drag_only_slows_and_warms():
     air, work, setting = earthlike_columns()
     air.northward_wind, work.orography_deviation = 0.0, 900.0
     wind = air.get("eastward_wind")
-    du, _, warming = changes(air, work, setting, efficiency=1e4)
+    du, _, warming = changes(McFarlaneDrag, air, work, setting, efficiency=1e4)
     assert (-du / wind).min() >= 0
     assert (-du / wind).max() == pytest.approx(0.5)
     assert warming.min() >= 0
