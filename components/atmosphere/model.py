@@ -29,7 +29,12 @@ from components.atmosphere.physics.passive import passive_tracers
 from components.atmosphere.physics.scheme import Gases, Moment, Scheme, Setting
 from components.atmosphere.physics.suite import SUITES, Suite
 from components.atmosphere.physics.workspace import Workspace
-from components.atmosphere.place import OROGRAPHY_KEY, describe_place, describe_ridges, glacier_fraction
+from components.atmosphere.place import (
+    OROGRAPHY_KEY,
+    describe_place,
+    describe_ridges,
+    glacier_fraction,
+)
 from components.atmosphere.schedule import COLUMNS, Process, Schedule
 from components.atmosphere.sky import Sky
 from components.common.inputs import read_map
