@@ -1,0 +1,138 @@
+"""`FiniteVolumeCore`: the order of a long step, and its restart state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from components.atmosphere.columns import Air
+from components.atmosphere.dynamics.core import Core
+from components.atmosphere.dynamics.finite_volume import delivery, intake
+from components.atmosphere.dynamics.finite_volume.cube import cells_along_edge
+from components.atmosphere.dynamics.finite_volume.energy import EnergyFixer
+from components.atmosphere.dynamics.finite_volume.layers import LagrangianLayers
+from components.atmosphere.dynamics.finite_volume.layout import Layout
+from components.atmosphere.dynamics.finite_volume.metric import build_metric
+from components.atmosphere.dynamics.finite_volume.options import (
+    DEFAULT_TIMESTEPS,
+    FiniteVolumeOptions,
+    build_damping,
+    friction_losses,
+    short_step_count,
+)
+from components.atmosphere.dynamics.finite_volume.orography import smoothed
+from components.atmosphere.dynamics.finite_volume.seam import build_columns, build_seam
+from components.atmosphere.dynamics.finite_volume.tracers import Transport
+from components.atmosphere.levels import HybridLevels
+from coupler.constants import EARTH_RADIUS, GRAVITY
+from coupler.contract import Amount, State
+from coupler.kernels import replayed
+from regrid_weights import Grid
+from regrid_weights.sphere import Floats
+
+
+class FiniteVolumeCore(Core):
+    """Hydrostatic Lin-Rood dynamics on the cubed sphere.
+
+    A long step is several short steps of the Lagrangian layers, then the tracers' transport, then
+    the remapping. Between long steps the columns hold all of the state but the D-grid winds.
+    """
+
+    Options = FiniteVolumeOptions
+
+    def __init__(
+        self,
+        options: FiniteVolumeOptions,
+        grid: Grid,
+        levels: HybridLevels,
+        timestep: int,
+        air: Air,
+        orography: NDArray[np.float64],
+    ) -> None:
+        super().__init__(options, grid, levels, timestep, air, orography)
+        cells = cells_along_edge(grid)
+        self._layout = layout = Layout(cells, levels.count, options.bands)
+        surface = GRAVITY * smoothed(layout, orography, options.orography_smoothing)
+        air.set("surface_geopotential", surface[layout.owners()].ravel())
+
+        self.short_steps = short_step_count(options, cells, levels, timestep)
+        self._columns, self._seam = build_columns(grid, layout), build_seam(layout, levels)
+        self._layers = LagrangianLayers(
+            layout,
+            build_metric(layout, surface),
+            build_damping(options, levels.count, EARTH_RADIUS**2 * grid.area.min()),
+            timestep / self.short_steps,
+            self._seam.lid,
+        )
+        self._transport = Transport(self._layers, air, self._columns, self._seam)
+        self._fixer = EnergyFixer(air, self._columns, self._seam)
+        self._friction = friction_losses(options, levels, timestep)
+        self._advected = np.array([tracer.advected for tracer in air.species], bool)
+
+    @classmethod
+    def default_timestep(cls, grid: Grid) -> int:
+        return DEFAULT_TIMESTEPS[cells_along_edge(grid)]
+
+    def begin(self) -> None:
+        """The whole wind goes to the D grid, as an increment to air at rest."""
+        air, flow, temperature = self.air, self._layers.flow, self.air.temperature.copy()
+        flow.wind[...] = self._columns.shown = air.omega = 0.0
+        self._take_physics(np.zeros_like(self._friction))
+        delivery.show_winds(air, self._columns, self._seam, flow)
+        air.temperature = temperature
+
+    def step(self) -> None:
+        self._advance_layers()
+        self._transport.advance()
+        self._return_to_levels()
+
+    def _take_physics(self, friction: Floats) -> None:
+        flow, halo = self._layers.flow, self._layers.halo
+        intake.take_columns(self.air, self._columns, self._seam, flow, friction)
+        halo.fill(flow.scalars, halo.scalars)
+        halo.fill(flow.swept, halo.a_grid)
+        intake.add_increments(self._layout.slabs, flow, self._layout.shape)
+        halo.fill(flow.wind, halo.d_grid)
+
+    @replayed
+    def _advance_layers(self) -> None:
+        self._fixer.take_stock()
+        self._take_physics(self._friction)
+        for _ in range(self.short_steps):
+            self._layers.short_step()
+
+    @replayed
+    def _return_to_levels(self) -> None:
+        air, columns, seam, flow = self.air, self._columns, self._seam, self._layers.flow
+        delivery.diagnose_omega(air, columns, seam, flow, float(self.timestep))
+        delivery.find_layer_energy(air, columns, seam, flow, float(self.timestep))
+        delivery.remap_columns(air, columns, seam, self._advected)
+        delivery.remap_winds(self._layout.patches, flow, self._layout.shape, seam)
+        delivery.show_winds(air, columns, seam, flow)
+        self._fixer.apply()
+
+    def sources(self) -> dict[str, Amount]:
+        fixed = float(self._fixer.total[0])
+        return {
+            "dynamics and transport": Amount(energy=-fixed),
+            "energy fixer": Amount(energy=fixed),
+        }
+
+    def _own_winds(self) -> Iterator[tuple[str, NDArray[np.float32], Any]]:
+        """Each component's name, its slabs, and the index that gives [tile, row, column, level]."""
+        x_wind, y_wind = self._layout.by_place(self._layers.flow.wind)
+        yield "x_circulation", x_wind, self._layout.owners(more_rows=1)
+        yield "y_circulation", y_wind, self._layout.owners(more_columns=1)
+
+    def restart_state(self) -> State:
+        winds = {name: slabs[own] for name, slabs, own in self._own_winds()}
+        return winds | self._columns.restart_state() | {"fixed": self._fixer.total.copy()}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        for name, slabs, own in self._own_winds():
+            slabs[own] = state[name]
+        self._columns.restore(state)
+        self._fixer.total[:] = state["fixed"]

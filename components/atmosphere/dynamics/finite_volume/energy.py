@@ -1,0 +1,58 @@
+"""The core's one fixer: a uniform warming that puts back the energy which a long step lost."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from components.atmosphere.columns import Air, dry_energy
+from components.atmosphere.dynamics.finite_volume.seam import Columns, Seam, hybrid_thickness
+from coupler.constants import CP_AIR, EARTH_RADIUS, GRAVITY
+from coupler.kernels import column_kernel, kernel, lane_sum
+from regrid_weights.sphere import SPHERE_AREA, Floats
+
+ENERGY, MASS = 0, 1
+
+
+@column_kernel
+def _sum_block(air: Air, columns: Columns, seam: Seam, sums: Floats) -> None:
+    """The block's part of the global means. Latent heat is left out, since water is conserved."""
+    pressure = air.surface_pressure
+    energy = air.surface_geopotential * pressure
+    for k in range(len(air.temperature)):
+        specific = dry_energy(air.temperature[k], air.eastward_wind[k], air.northward_wind[k])
+        energy += specific * hybrid_thickness(seam, k, pressure)
+    weight = 1 / (GRAVITY * SPHERE_AREA * EARTH_RADIUS**2 * columns.per_area)
+    sums[air.block, ENERGY] = lane_sum(weight * energy)
+    sums[air.block, MASS] = lane_sum(weight * (pressure - seam.lid))
+
+
+@kernel
+def _size_fix(_: int, before: Floats, after: Floats, warming: Floats, total: Floats) -> None:
+    lost = mass = 0.0
+    for block in range(len(before)):
+        lost += before[block, ENERGY] - after[block, ENERGY]
+        mass += after[block, MASS]
+    warming[0] = lost / (CP_AIR * mass)
+    total[0] += lost
+
+
+@column_kernel
+def _warm(air: Air, warming: Floats) -> None:
+    for k in range(len(air.temperature)):
+        air.temperature[k] += warming[0]
+
+
+class EnergyFixer:
+    def __init__(self, air: Air, columns: Columns, seam: Seam) -> None:
+        self._air, self._columns, self._seam = air, columns, seam
+        self._before, self._after = np.zeros((2, air.blocks, 2))
+        self._warming = np.zeros(1)  # K
+        self.total = np.zeros(1)  # J m-2 since the case began
+
+    def take_stock(self) -> None:
+        _sum_block(self._air, self._columns, self._seam, self._before)
+
+    def apply(self) -> None:
+        _sum_block(self._air, self._columns, self._seam, self._after)
+        _size_fix(1, self._before, self._after, self._warming, self.total)
+        _warm(self._air, self._warming)

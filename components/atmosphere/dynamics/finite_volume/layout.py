@@ -1,0 +1,142 @@
+"""How fields lie in memory: patches of the cube, each a stack of flat slabs.
+
+A slab is one level of one patch with its halo, row after row. A cell's neighbours are at fixed
+offsets, so a sweep is one loop over the slab, and its lanes are neighbours along a row. A cell's
+index also stands for its low-x face, its low-y face and the corner where those meet. Lanes that
+fall outside the halo compute rubbish, which no real cell reads.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from components.atmosphere.dynamics.finite_volume.cube import TILES, Cube
+from coupler.errors import InputError
+from coupler.kernels import (
+    LANES,
+    Profile,
+    Real,
+    aligned_zeros,
+    inline,
+    lane_index,
+    load,
+    scatter,
+    store,
+    where,
+)
+from regrid_weights.sphere import Floats, Indices
+
+HALO = 3  # cells: the reach of a parabolic flux
+BORDER = HALO + 1  # cells kept on each side, which leaves room for the halo's last face
+MARGIN = 2 * LANES  # before and after a slab, for the lanes that overrun a sweep
+HALF_BLOCK = LANES // 2
+
+Slabs = NDArray[np.float32]  # [patch, level, component, run, lane]
+
+
+class Shape(NamedTuple):
+    """What a kernel needs to know of the slabs."""
+
+    stride: int  # from one row to the next
+    rows: int  # without the halo
+    runs: int  # of LANES numbers, in one slab
+    levels: int
+
+
+class Layout:
+    """Each tile is cut into `bands` patches of whole rows. Patches follow the grid's order."""
+
+    def __init__(self, cells: int, levels: int, bands: int = 1) -> None:
+        possible = [count for count in range(1, cells // 4 + 1) if cells % (2 * count) == 0]
+        if bands not in possible:
+            raise InputError(f"C{cells} cannot be cut into {bands} bands. Choose from {possible}.")
+        self.cube, self.bands, self.patches = Cube(cells), bands, TILES * bands
+        stride, height = cells + 2 * BORDER, cells // bands
+        self.size = stride * (height + 2 * BORDER) + 2 * MARGIN
+        self.shape = Shape(stride, height, self.size // LANES, levels)
+        self.slabs = self.patches * levels
+
+        # The tile, column and row of every place in every patch, [patch, place].
+        tile, band = np.divmod(np.arange(self.patches)[:, None], bands)
+        row, column = np.divmod(np.arange(self.size) - MARGIN, stride)
+        self.first_row = band * height
+        self.tile, self.column, self.row = np.broadcast_arrays(
+            tile, column - BORDER, row - BORDER + self.first_row
+        )
+
+    def points(self, offset: tuple[float, float]) -> tuple[Indices, Floats, Floats]:
+        """(tile, x, y) of the point at this offset within every cell, [patch, place]."""
+        return self.tile, self.column + offset[0], self.row + offset[1]
+
+    def owner(self, tile: Indices, column: Indices, row: Indices) -> tuple[Indices, Indices]:
+        """The patch that keeps a point of a tile, and the place in its slabs."""
+        band = np.minimum(row // self.shape.rows, self.bands - 1)
+        local_row = row - band * self.shape.rows + BORDER
+        return tile * self.bands + band, MARGIN + local_row * self.shape.stride + column + BORDER
+
+    def owners(self, more_columns: int = 0, more_rows: int = 0) -> tuple[Indices, Indices]:
+        """`owner` of all cells, as [tile, row, column]. Faces need one column or row more."""
+        cells = self.cube.cells
+        tile, row, column = np.indices((TILES, cells + more_rows, cells + more_columns))
+        return self.owner(tile, column, row)
+
+    def zeros(self, components: int) -> Slabs:
+        """At least LANES levels, since the halo exchange carries that many at once."""
+        levels = max(self.shape.levels, LANES)
+        return aligned_zeros((self.patches, levels, components, self.shape.runs, LANES), np.float32)
+
+    def by_place(self, slabs: Slabs) -> NDArray[Any]:
+        """A view as [component, patch, place, level]."""
+        flat = slabs.reshape(*slabs.shape[:3], self.size)[:, : self.shape.levels]
+        return flat.transpose(2, 0, 3, 1)
+
+    def block_places(self) -> Indices:
+        """The `Place` of each block of columns, [block, 3]."""
+        patch, place = (each.reshape(-1, LANES) for each in self.owners())
+        return np.stack([patch[:, 0], place[:, 0], place[:, HALF_BLOCK] - HALF_BLOCK], axis=1)
+
+
+@inline
+def rows(shape: Shape, below: int, above: int) -> range:
+    """A sweep over the patch's rows, and this many of the halo's below and above them."""
+    first = MARGIN + (BORDER - below) * shape.stride
+    return range(first & -LANES, MARGIN + (BORDER + shape.rows + above) * shape.stride, LANES)
+
+
+@inline
+def steps(shape: Shape, axis: int) -> tuple[int, int]:
+    """The offsets to the next cell along an axis, and across it. Axis 0 is x."""
+    return (shape.stride, 1) if axis else (1, shape.stride)
+
+
+class Place(NamedTuple):
+    """Where a block of columns lies in the slabs. At C24 its second half may be in the next row."""
+
+    patch: int
+    start: int
+    second_start: int  # where the block would start, judging by its second half
+
+
+@inline
+def place_of(places: Indices, block: int) -> Place:
+    return Place(places[block, 0], places[block, 1], places[block, 2])
+
+
+@inline
+def take(slab: Profile, place: Place, offset: int) -> Real:
+    """The slab's values at a block's cells, or at their neighbours."""
+    first, second = load(slab, place.start + offset), load(slab, place.second_start + offset)
+    return where(lane_index() < HALF_BLOCK, first, second)
+
+
+@inline
+def put(slab: Profile, place: Place, value: Real) -> None:
+    if place.start == place.second_start:
+        store(slab, place.start, value)
+    else:
+        lanes = lane_index()
+        cells = lanes + where(lanes < HALF_BLOCK, place.start, place.second_start)
+        scatter(slab, cells, value, lanes >= 0)
