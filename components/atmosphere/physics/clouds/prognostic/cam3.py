@@ -90,6 +90,15 @@ def _condense(air: Air, work: Workspace, held: Memory, options: Record) -> None:
     held.seconds += options.timestep
 
 
+@column_kernel
+def _sum_paths(air: Air, work: Workspace) -> None:
+    liquid, ice = double(0.0), double(0.0)
+    for k in range(len(air.temperature)):
+        liquid += air.tracers[LIQUID, k] * air.mass[k]
+        ice += air.tracers[ICE, k] * air.mass[k]
+    work.liquid_path, work.ice_path = liquid, ice
+
+
 class CAM3Condensation(PrognosticCondensation):
     """Every change of phase releases or takes its heat where it happens."""
 
@@ -101,3 +110,7 @@ class CAM3Condensation(PrognosticCondensation):
     @column_kernels_only
     def run(self, air: Air, work: Workspace, moment: Moment) -> None:
         _condense(air, work, self.held, self.parameters)
+
+    @column_kernels_only
+    def finish(self, air: Air, work: Workspace, moment: Moment) -> None:
+        _sum_paths(air, work)

@@ -15,7 +15,7 @@ from components.atmosphere.physics.clouds.water import PhaseOptions, ice_fractio
 from components.atmosphere.physics.radiation.overlap import Overlap
 from components.atmosphere.physics.scheme import Moment, Scheme
 from components.atmosphere.physics.workspace import Workspace
-from coupler.kernels import Record, column_kernel, maximum, routine, single, where
+from coupler.kernels import Real, Record, column_kernel, inline, maximum, routine, single, where
 from coupler.options import Options, parameter
 
 OVERLAP = "of the total cover; the radiation has its own setting"
@@ -29,19 +29,11 @@ class CAM3CloudOptions(Options):
     overlap: Overlap = parameter("maximum_random", "", OVERLAP)
 
 
-@routine
-def _fill_paths(air: Air, work: Workspace, condensates: int) -> None:
-    """The path within each layer's cloud, and the cell's mean paths."""
-    liquid, ice = single(0.0), single(0.0)
-    for k in range(len(air.temperature)):
-        path = single(0.0)
-        for n in range(LIQUID, LIQUID + condensates):
-            path += significant(air.tracers[n, k]) * single(air.mass[k])
-        cover = maximum(work.cloud_fraction[k], LEAST_COVER)
-        work.cloud_water_path[k] = path / (KILOGRAMS_PER_GRAM * cover)
-        liquid += path * (1 - work.cloud_ice_fraction[k])
-        ice += path * work.cloud_ice_fraction[k]
-    work.liquid_path, work.ice_path = liquid, ice
+@inline
+def _path_within_cloud(air: Air, work: Workspace, k: int, condensate: Real) -> Real:
+    """In g m-2."""
+    cover = maximum(work.cloud_fraction[k], LEAST_COVER)
+    return condensate * single(air.mass[k]) / (KILOGRAMS_PER_GRAM * cover)
 
 
 @routine
@@ -59,7 +51,9 @@ def _fill_total_cover(work: Workspace, neighbours_overlap: bool) -> None:
 def _describe_rk98(air: Air, work: Workspace, neighbours_overlap: bool, options: Record) -> None:
     for k in range(len(air.temperature)):
         work.cloud_ice_fraction[k] = ice_fraction(single(air.temperature[k]), options)
-    _fill_paths(air, work, 1)
+        work.cloud_water_path[k] = _path_within_cloud(
+            air, work, k, significant(air.tracers[LIQUID, k])
+        )
     find_optics(air, work, options)
     _fill_total_cover(work, neighbours_overlap)
 
@@ -69,8 +63,7 @@ def _describe_cam3(air: Air, work: Workspace, neighbours_overlap: bool) -> None:
     for k in range(len(air.temperature)):
         liquid, ice = significant(air.tracers[LIQUID, k]), significant(air.tracers[ICE, k])
         work.cloud_ice_fraction[k] = where(ice > 0, ice / (liquid + ice), 0.0)
-    _fill_paths(air, work, 2)
-    for k in range(len(air.temperature)):
+        work.cloud_water_path[k] = _path_within_cloud(air, work, k, liquid + ice)
         work.cloud_emissivity[k] = emissivity(
             work.cloud_water_path[k], work.cloud_ice_fraction[k], work.ice_radius[k]
         )

@@ -80,6 +80,16 @@ def _condense(air: Air, work: Workspace, held: Memory, options: Record) -> None:
     held.seconds += options.timestep
 
 
+@column_kernel
+def _sum_paths(air: Air, work: Workspace, options: Record) -> None:
+    water, ice = double(0.0), double(0.0)
+    for k in range(len(air.temperature)):
+        path = air.tracers[LIQUID, k] * air.mass[k]
+        water += path
+        ice += path * ice_fraction(single(air.temperature[k]), options)
+    work.liquid_path, work.ice_path = water - ice, ice
+
+
 class RK98Condensation(PrognosticCondensation):
     """Its condensate counts as liquid in the budgets, whatever the temperature."""
 
@@ -91,3 +101,7 @@ class RK98Condensation(PrognosticCondensation):
     @column_kernels_only
     def run(self, air: Air, work: Workspace, moment: Moment) -> None:
         _condense(air, work, self.held, self.parameters)
+
+    @column_kernels_only
+    def finish(self, air: Air, work: Workspace, moment: Moment) -> None:
+        _sum_paths(air, work, self.parameters)
