@@ -5,11 +5,13 @@ from pathlib import Path
 
 import cftime
 import numpy as np
+import pytest
 
 import cases.inputdata
 from components.common.inputs import read_map
 from components.common.orbit import Orbit, mean_cos_zenith, sun_position
 from components.common.thermodynamics import saturation_over
+from components.land.canadian import CanadianLandScheme
 from components.land.lsm import LandSurfaceModel
 from coupler.contract import Context
 from coupler.fields import ALBEDOS, FIELDS, SHORTWAVE_STREAMS
@@ -19,17 +21,21 @@ INPUTDATA = Path(cases.inputdata.__file__).parent
 TOPOGRAPHY = INPUTDATA / "topography.nc"
 JANUARY, JULY = cftime.DatetimeNoLeap(1979, 1, 1), cftime.DatetimeNoLeap(1979, 7, 1)
 
+each_land = pytest.mark.parametrize(
+    "land", [LandSurfaceModel, CanadianLandScheme], ids=["lsm", "class"]
+)
 
-def earth(grid="T21", fast=1200, slow=1200, start=JANUARY, **options):
+
+def earth(grid="T21", fast=1200, slow=1200, start=JANUARY, land=LandSurfaceModel, **options):
     grid = load_grid(grid)
     fraction = read_map(TOPOGRAPHY, "land_fraction", grid)
     context = Context(grid, slow, fast, start, fraction, INPUTDATA, TOPOGRAPHY)
-    return Bench(LandSurfaceModel(LandSurfaceModel.Options(**options), context))
+    return Bench(land(land.Options(**options), context))
 
 
-def site(lat=45.0, lon=0.0, fast=1800, slow=1800, start=JULY, **options):
+def site(lat=45.0, lon=0.0, fast=1800, slow=1800, start=JULY, land=LandSurfaceModel, **options):
     context = Context(point_grid(lat, lon), slow, fast, start, np.ones(1), INPUTDATA)
-    return Bench(LandSurfaceModel(LandSurfaceModel.Options(**options), context))
+    return Bench(land(land.Options(**options), context))
 
 
 def weather(temperature=293.0, relative_humidity=0.5, sun=0.0, wind=3.0, **others):
@@ -128,7 +134,7 @@ class Bench:
 
 
 def run_at_site(forcing, slow=None, **options):
-    """Series of the surface's fluxes (upward, W m-2), snow and photosynthesis."""
+    """Series of the surface's fluxes (upward, W m-2), and its snow."""
     step, fields = (
         forcing.timestep,
         forcing.coupling_fields() | {"co2": np.full(len(forcing), 385e-6)},
@@ -140,5 +146,5 @@ def run_at_site(forcing, slow=None, **options):
         bench.step({name: values[record] for name, values in fields.items()}, count=False)
         net = imports.net_shortwave[0] + imports.longwave_down[0] - exports.longwave_up[0]
         sensible, latent = -exports.sensible_heat[0], -exports.latent_heat[0]
-        rows.append((net, sensible, latent, exports.co2_flux[0], model.tiles.snow[0]))
-    return dict(zip(("net", "sensible", "latent", "co2", "snow"), np.array(rows).T, strict=True))
+        rows.append((net, sensible, latent, model.tiles.snow[0]))
+    return dict(zip(("net", "sensible", "latent", "snow"), np.array(rows).T, strict=True))

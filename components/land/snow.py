@@ -82,6 +82,14 @@ def heat_pack(
     conducted = double(below.top_conductance * (celsius - below.top_celsius) * timestep)
     # A pack that has lost mass keeps its temperature: the top layer takes the spare cold.
     available = maximum(heat + energy - conducted, CP_ICE * celsius * mass)
+    return melt_or_freeze(mass, heat, available, energy, rain)
+
+
+@inline
+def melt_or_freeze(
+    mass: Real, heat: Real, available: Real, energy: Real, rain: Real
+) -> tuple[Real, Real, Real]:
+    """As `heat_pack`, for a pack whose heat would be `available` if no water changed phase."""
     melt = clip(available / LATENT_FUSION, where(mass > TRACE, -rain, 0.0), mass)
     new_heat = minimum(available - LATENT_FUSION * melt, 0.0)
     return new_heat, melt, energy - (new_heat - heat) - LATENT_FUSION * melt

@@ -11,6 +11,7 @@ LOAM_SAND, LOAM_CLAY = 43.0, 18.0  # per cent by mass
 WILTING_SUCTION = 150.0  # m
 STRESS_SUCTION = 10.0  # m, beyond which roots begin to lack water
 AIR_DRY_SUCTION = 1e4  # m, in balance with air at about 50 % relative humidity
+DENSEST = 3.85  # C, at which fresh water is densest
 
 DRY_CONDUCTIVITY = 0.15  # W m-1 K-1, as are the next four
 WATER_CONDUCTIVITY = 0.6
@@ -18,6 +19,10 @@ ICE_CONDUCTIVITY = 2.2
 SAND_CONDUCTIVITY = 8.80
 CLAY_CONDUCTIVITY = 2.92
 SAND_CAPACITY, CLAY_CAPACITY = 2.128e6, 2.385e6  # J m-3 K-1 of the grains
+
+BAND_WEIGHTS = (2 / 3, 4 / 3)  # soil is twice as bright in the near infrared as in the visible
+DARKEST_SOIL = 0.075  # broadband, when saturated
+SURFACE_DRYNESS = 0.8  # the top layer's usual wetness over that of the top metre
 
 
 class Soil(Fields):

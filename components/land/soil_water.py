@@ -9,6 +9,7 @@ from components.land.soil import Soil
 from components.land.soil_heat import ice_in
 from coupler.constants import WATER_DENSITY
 from coupler.kernels import (
+    Fields,
     Profile,
     Real,
     clip,
@@ -23,6 +24,7 @@ from coupler.kernels import (
 )
 
 LEAST_WETNESS = 0.01  # keeps the powers of wetness within float32
+DRAWABLE = 0.45  # of a layer's spare water, in one step, by each of evaporation and roots
 LEAST_RAIN = 1e-12  # kg m-2 s-1
 
 
@@ -30,6 +32,17 @@ LEAST_RAIN = 1e-12  # kg m-2 s-1
 def pore_space(soil: Soil, thickness: float) -> Real:
     """The water that saturates a layer, kg m-2."""
     return soil.porosity * (WATER_DENSITY * thickness)
+
+
+@inline
+def pay_for_evaporation(tiles: Fields) -> None:
+    """Take from the layers what has been `evaporated` and `transpired` since the last step."""
+    from_top = tiles.transpired
+    for k in range(1, len(tiles.water)):
+        drawn = tiles.transpired * tiles.uptake[k]
+        tiles.water[k] -= drawn
+        from_top -= drawn
+    tiles.water[0] -= from_top + tiles.evaporated
 
 
 @inline

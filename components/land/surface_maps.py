@@ -3,11 +3,14 @@
 from functools import lru_cache
 from pathlib import Path
 
+import cftime
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from components.common.inputs import read_map, read_native
+from components.land.cover import type_shares, uniform_shares
+from components.land.options import CommonLandOptions
 from components.land.soil import LOAM_CLAY, LOAM_SAND
 from coupler.contract import Context
 from coupler.errors import InputError
@@ -26,6 +29,17 @@ def on_land(values: NDArray, source: Grid, grid: Grid, cells: NDArray) -> NDArra
         tree = KDTree(source.centre_vectors()[known])
         means[..., gaps] = values[..., known[tree.query(grid.centre_vectors()[cells[gaps]])[1]]]
     return means
+
+
+def month_of(date: cftime.datetime) -> float:
+    """Months since the start of the year, at this day's noon."""
+    return float(date.month - 1 + (date.day - 0.5) / date.daysinmonth)
+
+
+def between_months(monthly: NDArray, month: float) -> NDArray[np.float64]:
+    """Interpolate [month, ...] between the middles of the months."""
+    before, weight = divmod(month - 0.5, 1)
+    return (1 - weight) * monthly[int(before) % 12] + weight * monthly[int(before + 1) % 12]
 
 
 @lru_cache(maxsize=16)
@@ -52,6 +66,17 @@ class SurfaceMaps:
             raise InputError(f"{path} has no land cover anywhere.")
         fractions[:, fractions.sum(axis=0) == 0] = np.nan
         return on_land(fractions, source, self.grid, self.cells)
+
+    def type_shares(self, options: CommonLandOptions) -> NDArray[np.float64]:
+        """[type, cell], in the order of `cover.TYPE_NAMES`."""
+        if options.cover is None:
+            return type_shares(self.cover(options.cover_file), self.latitude)
+        return uniform_shares(options.cover, self.latitude)
+
+    def soil_albedo(self, options: CommonLandOptions) -> NDArray[np.float64]:
+        """Broadband, at the usual wetness."""
+        mapped = self.soil("soil_albedo", options.soil_albedo)
+        return np.minimum(mapped, options.brightest_soil) if options.soil_albedo is None else mapped
 
     def soil(self, quantity: str, setting: float | Path | None = None) -> NDArray[np.float64]:
         """A number everywhere, a user's map, or else the shipped one."""

@@ -2,14 +2,14 @@
 
 from numpy.typing import NDArray
 
+from components.land.cover import GLACIER, LAKE
+from components.land.first_state import THICKNESS
 from components.land.lsm.canopy import exposed_share, intercept, snow_cover, snow_depth
 from components.land.lsm.photosynthesis import Metabolism, metabolise
 from components.land.lsm.skin import Balance, Moisture, Skin, improve_temperatures, within_stores
-from components.land.lsm.state import THICKNESS, Fluxes, Surface, Tiles, Totals, Weather
+from components.land.lsm.state import Fluxes, Surface, Tiles, Totals
 from components.land.lsm.sunlight import absorb_in_tile
-from components.land.lsm.surface_types import GLACIER, LAKE
 from components.land.lsm.turbulence import (
-    Air,
     Roughness,
     Transfer,
     roughness_of,
@@ -20,6 +20,7 @@ from components.land.lsm.turbulence import (
 from components.land.snow import Substrate, aged, heat_pack, substrate
 from components.land.soil import Soil
 from components.land.soil_heat import celsius_of
+from components.land.weather import Air, Weather, air_over
 from coupler.constants import FREEZING_POINT, LATENT_FUSION, LATENT_VAPORISATION, VON_KARMAN
 from coupler.kernels import (
     Mask,
@@ -53,10 +54,11 @@ def exchange_fluxes(
     totals: Totals,
     weather: Weather,
     cell_absorbed: NDArray,
+    cell_co2: NDArray,
     options: Record,
 ) -> None:
     """One step of every tile, under the weather of its cell."""
-    air = _air_over(surface.cell, weather)
+    air = air_over(surface.cell, weather)
     exposed = exposed_share(tiles, surface, options)
     area = exposed * (tiles.leaf_area + tiles.stem_area)
     light = absorb_in_tile(tiles, surface.cell, weather, cell_absorbed, area)
@@ -73,7 +75,10 @@ def exchange_fluxes(
     plants = Metabolism(single(0.0), single(0.0), single(0.0))
     if any_lane(surface.carboxylation > 0):
         leaves, sunlit, shaded = exposed * tiles.leaf_area, light.sunlit_leaf, light.shaded_leaf
-        plants = metabolise(tiles, surface, options, air, leaves, transfer.leaf, sunlit, shaded)
+        co2 = single(gather(cell_co2, surface.cell))
+        plants = metabolise(
+            tiles, surface, options, air, co2, leaves, transfer.leaf, sunlit, shaded
+        )
 
     below = _substrate(tiles, surface, soil, options)
     on_ground = single(light.total) - light.canopy
@@ -94,22 +99,6 @@ def exchange_fluxes(
     _settle(tiles, fluxes, totals, options, below, balance, wet, radiation, rain, snowfall)
     _age_snow(tiles, surface, options, single(snowfall))
     _exchange_carbon(tiles, fluxes, totals, options, plants)
-
-
-@inline
-def _air_over(cell: Real, weather: Weather) -> Air:
-    eastward = single(gather(weather.eastward_wind, cell))
-    northward = single(gather(weather.northward_wind, cell))
-    return Air(
-        single(gather(weather.air_potential_temperature, cell)),
-        single(gather(weather.air_humidity, cell)),
-        single(gather(weather.air_density, cell)),
-        single(gather(weather.surface_pressure, cell)),
-        single(gather(weather.air_height, cell)),
-        eastward**2 + northward**2,
-        single(gather(weather.co2, cell)),
-        single(gather(weather.longwave_down, cell)),
-    )
 
 
 @inline

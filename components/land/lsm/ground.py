@@ -2,11 +2,18 @@
 
 import math
 
-from components.land.lsm.state import LAYERS, THICKNESS, Surface, Tiles
-from components.land.lsm.surface_types import WETLAND
+from components.land.cover import WETLAND
+from components.land.first_state import LAYERS, THICKNESS
+from components.land.lsm.state import Surface, Tiles
 from components.land.soil import Soil
 from components.land.soil_heat import celsius_of, ice_in, thermal_conductivity
-from components.land.soil_water import percolate, pore_space, surface_runoff_share
+from components.land.soil_water import (
+    DRAWABLE,
+    pay_for_evaporation,
+    percolate,
+    pore_space,
+    surface_runoff_share,
+)
 from coupler.constants import WATER_DENSITY
 from coupler.kernels import (
     Profile,
@@ -27,7 +34,6 @@ from coupler.kernels import (
 # Resistance of the soil's surface to vapour, exp(a - b wetness) s m-1 (Sellers et al. 1992).
 DRY_LOG_RESISTANCE, LOG_RESISTANCE_SLOPE = 8.206, 4.255
 AMPLE_ROOTS = 0.7  # well-watered roots can make up for the others while they are this share
-DRAWABLE = 0.45  # of a layer's spare water, in one step, by each of evaporation and roots
 MICROBIAL_RISE = math.log(2.0) / 10  # K-1
 TOO_DRY, TOO_WET = 0.20, 0.23  # volume fractions of water that halve microbial respiration
 BEST_MOISTURE_RESPONSE = (1 + math.sqrt(TOO_DRY / TOO_WET)) ** -2
@@ -39,12 +45,7 @@ def move_soil_water(
     tiles: Tiles, surface: Surface, soil: Soil, options: Record
 ) -> tuple[Real, Real]:
     """Pay for evaporation and let ponded water in. Gives surface runoff and drainage, kg m-2."""
-    from_top = tiles.transpired
-    for k in range(1, LAYERS):
-        drawn = tiles.transpired * tiles.uptake[k]
-        tiles.water[k] -= drawn
-        from_top -= drawn
-    tiles.water[0] -= from_top + tiles.evaporated
+    pay_for_evaporation(tiles)
 
     # A wetland is a sealed hollow: it loses only what overflows.
     drains = 0.0 if lane(surface.kind, 0) == WETLAND else 1.0

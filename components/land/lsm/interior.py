@@ -1,12 +1,15 @@
 """The slow part of a tile, on the land's own clock. A block holds one kind of surface."""
 
-from components.land.lsm.glacier import ablate, glacier_conductances, offer_glacier
+from components.land.cover import GLACIER, LAKE
+from components.land.first_state import LAYERS, THICKNESS
+from components.land.glacier import ablate
+from components.land.lsm.glacier import glacier_conductances, offer_glacier
 from components.land.lsm.ground import move_soil_water, offer_soil, soil_conductances
 from components.land.lsm.lake import lake_conductances, offer_lake, spill_lake
-from components.land.lsm.state import LAYERS, THICKNESS, Outflow, Surface, Tiles, Totals
-from components.land.lsm.surface_types import GLACIER, LAKE
+from components.land.lsm.state import Surface, Tiles, Totals
 from components.land.soil import Soil
 from components.land.soil_heat import celsius_of, conduct
+from components.land.variables import Outflow
 from coupler.kernels import (
     Record,
     column_kernel,
@@ -30,7 +33,8 @@ def advance_interior(
     tiles.snow -= calved
     drainage = double(0.0)
     if kind == GLACIER:
-        runoff, calved = ablate(tiles, calved)
+        melt, calved = ablate(tiles, calved)
+        runoff = tiles.ponded + melt
     elif kind == LAKE:
         runoff = spill_lake(tiles, options)
     else:

@@ -1,7 +1,8 @@
 """The slow part of lakes: stirring by wind, overturning and ice (Hostetler and Bartlein 1990)."""
 
-from components.land.lsm.state import DEPTH, LAYERS, THICKNESS, Surface, Tiles
-from components.land.soil import ICE_CONDUCTIVITY
+from components.land.first_state import DEPTH, LAYERS, THICKNESS
+from components.land.lsm.state import Surface, Tiles
+from components.land.soil import DENSEST, ICE_CONDUCTIVITY
 from components.land.soil_heat import ice_in
 from coupler.constants import CP_WATER, GRAVITY, ICE_DENSITY, VON_KARMAN, WATER_DENSITY
 from coupler.kernels import (
@@ -21,7 +22,6 @@ from coupler.kernels import (
 WATER_CAPACITY = CP_WATER * WATER_DENSITY  # J m-3 K-1
 STILL_DIFFUSIVITY = 5e-7  # m2 s-1: molecular, and mixing by internal waves
 OVERTURNING_DIFFUSIVITY = 3e-3  # m2 s-1
-DENSEST = 3.85  # C
 WIND_AT_TWO_METRES = 0.8  # of that at ten
 SKIN_RESISTANCE = 0.003  # m2 K W-1, of the film on open water
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from components.common.thermodynamics import saturation_over
 from components.land.lsm.state import Surface, Tiles
-from components.land.lsm.turbulence import Air
+from components.land.weather import Air
 from coupler.constants import FREEZING_POINT, MOLAR_MASS_AIR
 from coupler.kernels import (
     Mask,
@@ -98,7 +98,13 @@ def open_stomata(leaf: Leaf, light: Real, inner: Real) -> tuple[Real, Real, Real
 
 @inline
 def describe_leaf(
-    tiles: Tiles, surface: Surface, options: Record, air: Air, boundary: Real, closed: Real
+    tiles: Tiles,
+    surface: Surface,
+    options: Record,
+    air: Air,
+    co2: Real,
+    boundary: Real,
+    closed: Real,
 ) -> Leaf:
     temperature = tiles.leaf_temperature
     celsius = temperature - FREEZING_POINT
@@ -118,7 +124,7 @@ def describe_leaf(
         closed,
         boundary,
         clip(tiles.canopy_humidity / saturated, DRIEST_AIR, 1.0),
-        1e6 * air.co2,
+        1e6 * co2,
     )
 
 
@@ -128,6 +134,7 @@ def metabolise(
     surface: Surface,
     options: Record,
     air: Air,
+    co2: Real,
     leaves: Real,
     leaf_conductance: Real,
     sunlit_light: Real,
@@ -140,7 +147,7 @@ def metabolise(
     sun_rate, shade_rate, sun_opening, shade_opening = single(0.0), single(0.0), closed, closed
     lit = (sunlit_light > 0) & (leaves > 0)
     if any_lane(lit):
-        leaf = describe_leaf(tiles, surface, options, air, boundary, closed)
+        leaf = describe_leaf(tiles, surface, options, air, co2, boundary, closed)
         sun_inner = shade_inner = leaf.co2 * where(leaf.c4, 0.4, 0.7)
         for _ in range(ITERATIONS):
             sun_rate, sun_opening, sun_inner = open_stomata(leaf, sunlit_light, sun_inner)

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 from numpy.typing import NDArray
 
+from components.land.cover import GLACIER, LAKE
+from components.land.glacier import GLACIER_ALBEDO
 from components.land.lsm.canopy import exposed_share, snow_cover
-from components.land.lsm.state import BANDS, Surface, Tiles
-from components.land.lsm.surface_types import GLACIER, LAKE
+from components.land.lsm.state import Surface, Tiles
 from components.land.snow import snow_albedo
 from components.land.soil import Soil
 from components.land.soil_heat import ice_in
+from components.land.variables import BANDS
 from coupler.kernels import (
     Real,
     Record,
@@ -27,7 +29,6 @@ from coupler.kernels import (
 )
 
 # Visible, near infrared.
-GLACIER_ALBEDO = (0.80, 0.55)
 LAKE_ICE_ALBEDO = (0.60, 0.40)
 SNOW_SCATTERING = (0.8, 0.4)  # of snow on plants, which scatters equally up and down
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from components.land.lsm.options import LandOptions
 from components.land.lsm.surface import trait
-from components.land.surface_maps import SurfaceMaps
+from components.land.surface_maps import SurfaceMaps, between_months, month_of
 from components.land.tiling import Tiling
 
 # The growing season by distance from the equator, in months: the rains in the tropics, and the
@@ -34,7 +34,7 @@ class Seasons:
 
     def areas(self, date: cftime.datetime) -> tuple[NDArray, NDArray]:
         """Leaf and stem area of each tile on this day."""
-        month = date.month - 1 + (date.day - 0.5) / date.daysinmonth
+        month = month_of(date)
         leaves = self._leaves(month)
         withered = np.maximum(self._leaves(month - DEAD_LEAF_TIME) - leaves, 0)
         stems = self._stems + DEAD_LEAF_SHARE * withered
@@ -52,8 +52,7 @@ class Seasons:
 
     def _share_out(self, monthly: NDArray, month: float, usual: NDArray) -> NDArray:
         """Share a cell's prescribed leaf area among its plants, by what they usually have."""
-        before, weight = divmod(month - 0.5, 1)
-        given = (1 - weight) * monthly[int(before) % 12] + weight * monthly[int(before + 1) % 12]
+        given = between_months(monthly, month)
         claim = usual + 0.1 * self._most
         total = self._tiling.mean(claim)[self._tiling.cell]
         return np.minimum(given * claim / np.maximum(total, 1e-9), 15.0)

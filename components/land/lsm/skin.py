@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from components.common.thermodynamics import saturation_over
 from components.land.lsm.state import Tiles
-from components.land.lsm.turbulence import Air, Transfer
+from components.land.lsm.turbulence import Transfer
 from components.land.snow import Substrate
+from components.land.weather import Air
 from coupler.constants import (
     CP_AIR,
     FREEZING_POINT,

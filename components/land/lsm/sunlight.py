@@ -4,23 +4,20 @@ from typing import NamedTuple
 
 from numpy.typing import NDArray
 
-from components.land.lsm.state import STREAMS, Tiles, Weather
+from components.land.lsm.state import Tiles
+from components.land.variables import STREAMS
+from components.land.weather import LEAST_LIGHT, Weather, streams_over
 from coupler.kernels import (
-    LANES,
-    Fields,
     Real,
     any_lane,
-    column_kernel,
     double,
     gather,
     inline,
     maximum,
     single,
-    store,
     where,
 )
 
-LEAST_LIGHT = 1e-6  # W m-2
 LEAST_AREA = 1e-3
 
 
@@ -33,16 +30,6 @@ class Sunlight(NamedTuple):
     shaded_leaf: Real
 
 
-@column_kernel
-def absorb_in_cells(imports: Fields, exports: Fields, absorbed: NDArray) -> None:
-    """What each cell's mean albedos would absorb of the four streams."""
-    total = imports.visible_direct * (1 - exports.albedo_visible_direct)
-    total += imports.visible_diffuse * (1 - exports.albedo_visible_diffuse)
-    total += imports.infrared_direct * (1 - exports.albedo_infrared_direct)
-    total += imports.infrared_diffuse * (1 - exports.albedo_infrared_diffuse)
-    store(absorbed, imports.block * LANES, total)
-
-
 @inline
 def absorb_in_tile(
     tiles: Tiles, cell: Real, weather: Weather, cell_absorbed: NDArray, area: Real
@@ -52,12 +39,7 @@ def absorb_in_tile(
     lit = expected > LEAST_LIGHT
     if not any_lane(lit):
         return Sunlight(net, single(0.0), single(0.0), single(0.0))
-    streams = (
-        gather(weather.visible_direct, cell),
-        gather(weather.visible_diffuse, cell),
-        gather(weather.infrared_direct, cell),
-        gather(weather.infrared_diffuse, cell),
-    )
+    streams = streams_over(cell, weather)
     scale = where(lit, net / expected, 0.0)
     total, canopy = double(0.0), single(0.0)
     for stream in range(STREAMS):

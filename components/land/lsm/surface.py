@@ -5,31 +5,20 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from components.land.cover import GLACIER, LAKE, WETLAND
+from components.land.first_state import THICKNESS
 from components.land.lsm.lake import WATER_CAPACITY
 from components.land.lsm.options import LandOptions
 from components.land.lsm.radiation import dry_brightening, projection_terms
-from components.land.lsm.state import THICKNESS, Surface
-from components.land.lsm.surface_types import (
-    GLACIER,
-    KINDS,
-    LAKE,
-    TYPES,
-    WETLAND,
-    Optics,
-    largest_tiles,
-    type_shares,
-    uniform_shares,
-)
-from components.land.soil import Soil, soil_of
+from components.land.lsm.state import Surface
+from components.land.lsm.surface_types import KINDS, TYPES, Optics, largest_tiles
+from components.land.soil import BAND_WEIGHTS, DARKEST_SOIL, SURFACE_DRYNESS, Soil, soil_of
 from components.land.surface_maps import SurfaceMaps
 from components.land.tiling import Tiling
 from coupler.constants import CP_ICE, ICE_DENSITY
 
 ROUGHNESS_PER_HEIGHT = 0.055
 BURIED_AT = 0.6  # of their height: plants bend under snow
-BAND_WEIGHTS = (2 / 3, 4 / 3)  # soil is twice as bright in the near infrared as in the visible
-DARKEST_SOIL = 0.075  # broadband, when saturated
-SURFACE_DRYNESS = 0.8  # the top layer's usual wetness over that of the top metre
 
 
 def trait(tiling: Tiling, name: str) -> NDArray[np.float64]:
@@ -38,11 +27,7 @@ def trait(tiling: Tiling, name: str) -> NDArray[np.float64]:
 
 
 def make_tiling(options: LandOptions, maps: SurfaceMaps) -> Tiling:
-    if options.cover is None:
-        shares = type_shares(maps.cover(options.cover_file), maps.latitude)
-    else:
-        shares = uniform_shares(options.cover, maps.latitude)
-    shares = largest_tiles(shares, options.plant_tiles, options.smallest_tile)
+    shares = largest_tiles(maps.type_shares(options), options.plant_tiles, options.smallest_tile)
     return Tiling(shares, KINDS, maps.cells, maps.grid.size)
 
 
@@ -59,10 +44,7 @@ def make_surface(options: LandOptions, maps: SurfaceMaps, tiling: Tiling) -> tup
     surface.stretch = np.where(kind == LAKE, options.lake_depth / sum(THICKNESS), 1.0)
     surface.ekman_factor = np.sqrt(np.abs(np.sin(np.radians(maps.latitude[place]))))
     usual_moisture = SURFACE_DRYNESS * usual_wetness * soil.porosity
-    mapped = maps.soil("soil_albedo", options.soil_albedo)[place]
-    if options.soil_albedo is None:
-        mapped = np.minimum(mapped, options.brightest_soil)
-    albedo = mapped - dry_brightening(usual_moisture)
+    albedo = maps.soil_albedo(options)[place] - dry_brightening(usual_moisture)
     surface.set("wet_albedo", np.outer(np.clip(albedo, DARKEST_SOIL, 0.6), BAND_WEIGHTS))
     smooth = {LAKE: options.lake_roughness, GLACIER: options.snow_roughness}
     surface.log_ground_roughness = np.log([smooth.get(k, options.soil_roughness) for k in kind])

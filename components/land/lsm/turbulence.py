@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from components.land.lsm.state import Surface, Tiles
+from components.land.weather import Air
 from coupler.constants import GRAVITY, VIRTUAL_FACTOR, VON_KARMAN
 from coupler.kernels import Real, Record, clip, exp, inline, log, maximum, minimum, sqrt
 from coupler.similarity import ANEMOMETER_HEIGHT, SCREEN_HEIGHT, integrated_profiles, scalar_profile
@@ -22,19 +23,6 @@ LEAF_TRANSFER = 0.01 / math.sqrt(0.04)  # m^1/2 s^-1/2, for leaves 4 cm across
 UNDER_CANOPY_TRANSFER = 0.004  # times u*, beneath a closed canopy (Zeng et al. 2005)
 AIR_VISCOSITY = 1.5e-5  # m2 s-1
 CLOSED_CANOPY = 1 - math.exp(-2.0)  # the sky hidden by enough plants to have their full roughness
-
-
-class Air(NamedTuple):
-    """The lowest level of the atmosphere over a tile."""
-
-    temperature: Real  # K, brought to the surface
-    humidity: Real
-    density: Real
-    pressure: Real
-    height: Real
-    wind_squared: Real
-    co2: Real
-    longwave: Real  # W m-2, downward
 
 
 class Roughness(NamedTuple):

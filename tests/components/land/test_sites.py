@@ -1,14 +1,15 @@
-"""The land model against two observed sites. Run with -s to see the figures that the docs quote."""
+"""Both land models against two observed sites. Run with -s to see the figures that the docs quote."""
 
 import netCDF4
 import numpy as np
 import pytest
 
 from components.common.site_forcing import read_fluxnet, read_snow_site
-from tests.land_support import run_at_site
+from tests.land_support import each_land, run_at_site
 
 
-def test_changling_half_hourly_fluxes(reference):
+@each_land
+def test_changling_half_hourly_fluxes(reference, land):
     def file(part):
         return reference / "land" / f"CN-Cng_2008-2009_FLUXNET2015_{part}.nc"
 
@@ -16,7 +17,7 @@ def test_changling_half_hourly_fluxes(reference):
         leaves = tuple(site["LAI_monthly"][:].mean(axis=0))
     forcing = read_fluxnet(file("Met"))
     model = run_at_site(
-        forcing, cover="cool_grass", leaf_area=leaves, canopy_height=0.69, initial_snow=0
+        forcing, land=land, cover="cool_grass", leaf_area=leaves, canopy_height=0.69, initial_snow=0
     )
     with netCDF4.Dataset(file("Flux")) as tower:
         for ours, theirs, least in (
@@ -34,11 +35,12 @@ def test_changling_half_hourly_fluxes(reference):
             assert modelled.mean() == pytest.approx(observed.mean(), abs=12)
 
 
+@each_land
 @pytest.mark.parametrize("slow", [3600, 86400])
-def test_col_de_porte_snow_season(reference, slow):
+def test_col_de_porte_snow_season(reference, land, slow):
     forcing = read_snow_site(reference / "land" / "met_CdP_0506.txt", 45.30, 5.77, height=10.0)
     hourly = run_at_site(
-        forcing, slow, cover="cool_grass", initial_snow=0, initial_temperature=283
+        forcing, slow, land=land, cover="cool_grass", initial_snow=0, initial_temperature=283
     )["snow"]
     modelled = hourly.reshape(-1, 24).mean(axis=1)
     observed = np.loadtxt(reference / "land" / "obs_CdP_0506.txt")[:, 6]
