@@ -5,16 +5,19 @@ written here in `stable` = Lambda / (1 + Lambda), which runs from 0 to 1.
 """
 
 from components.atmosphere.columns import VAPOUR, Air
+from components.atmosphere.physics.clouds.fraction import OVERCAST
 from components.atmosphere.physics.clouds.optics import (
     KILOGRAMS_PER_GRAM,
     OpticsOptions,
     find_column_totals,
     find_optics,
 )
-from components.atmosphere.physics.scheme import Moment, Scheme
+from components.atmosphere.physics.clouds.stratiform import L_OVER_CP
+from components.atmosphere.physics.radiation.overlap import Overlap
+from components.atmosphere.physics.scheme import Moment, Scheme, Setting
 from components.atmosphere.physics.workspace import Workspace
 from components.common.thermodynamics import MIXED_PHASE_RANGE, saturation
-from coupler.constants import CP_AIR, FREEZING_POINT, GRAVITY, LATENT_VAPORISATION, R_DRY_AIR
+from coupler.constants import CP_AIR, FREEZING_POINT, GRAVITY, R_DRY_AIR
 from coupler.kernels import (
     Real,
     Record,
@@ -29,7 +32,6 @@ from coupler.kernels import (
 )
 from coupler.options import parameter
 
-L_OVER_CP = LATENT_VAPORISATION / CP_AIR  # K
 TINY = 1e-12  # keeps ratios finite where there is no cloud, or no vapour to condense
 
 
@@ -46,6 +48,7 @@ class AdiabaticCloudOptions(OpticsOptions):
     )
     ice_displacement: float = parameter(120.0, "m", "likewise for an ice cloud", ge=0)
     highest_cloud: float = parameter(7000.0, "Pa", "no cloud forms above this", ge=0)
+    overlap: Overlap = parameter("maximum_random", "", "of layers, in the total cover of history")
 
 
 @inline
@@ -79,7 +82,7 @@ def water_threshold(stable: Real, options: Record) -> Real:
 @inline
 def expanded(cover: Real, stable: Real) -> Real:
     """F times the cover (eq. 13): in stable air the same ice spreads into a wider, thinner sheet."""
-    return minimum(cover / maximum(1 - stable + stable * cover, TINY), 1.0)
+    return cover / maximum(1 - stable + stable * cover, TINY)
 
 
 @inline
@@ -103,7 +106,7 @@ def diagnose_layer(air: Air, work: Workspace, k: int, options: Record) -> None:
     frozen = clip((FREEZING_POINT - temperature) / MIXED_PHASE_RANGE, 0.0, 1.0)
     of_water = (1 - frozen) * humid_cover(humidity, water_threshold(stable, options), stable)
     of_ice = humid_cover(humidity, options.ice_humidity, stable)
-    cover = minimum(of_water + frozen * expanded(of_ice, stable), 1.0)
+    cover = minimum(of_water + frozen * expanded(of_ice, stable), OVERCAST)
 
     # Means over the cell, in g m-2. No air has risen further than its height above the ground.
     per_metre = rate * single(air.mass[k]) / KILOGRAMS_PER_GRAM
@@ -122,7 +125,7 @@ def _diagnose_adiabatic_clouds(air: Air, work: Workspace, options: Record) -> No
     for k in range(1, lowest):
         diagnose_layer(air, work, k, options)
     find_optics(air, work, options)
-    find_column_totals(work)
+    find_column_totals(work, options.maximum_random)
 
 
 class AdiabaticClouds(Scheme):
@@ -130,6 +133,10 @@ class AdiabaticClouds(Scheme):
 
     slot = "cloud"
     Options = AdiabaticCloudOptions
+
+    def __init__(self, options: AdiabaticCloudOptions, setting: Setting) -> None:
+        super().__init__(options, setting)
+        self.parameters = options.record(maximum_random=options.overlap == "maximum_random")
 
     def run(self, air: Air, work: Workspace, moment: Moment) -> None:
         if moment.radiation_due:

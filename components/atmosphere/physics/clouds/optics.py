@@ -67,13 +67,23 @@ def find_optics(air: Air, work: Workspace, options: Record) -> None:
 
 
 @routine
-def find_column_totals(work: Workspace) -> None:
-    """Fills the total cover, by random overlap, and the cell's mean liquid and ice paths."""
-    clear, liquid, ice = single(1.0), single(0.0), single(0.0)
+def find_total_cover(work: Workspace, neighbours_overlap: bool) -> None:
+    """With `neighbours_overlap`, a layer hides only what it adds to the cloud just above it."""
+    clear, above = single(1.0), single(0.0)
     for k in range(len(work.cloud_fraction)):
-        clear *= 1 - work.cloud_fraction[k]
+        clear *= (1 - maximum(work.cloud_fraction[k], above)) / (1 - above)
+        if neighbours_overlap:
+            above = work.cloud_fraction[k]
+    work.total_cloud = 1 - clear
+
+
+@routine
+def find_column_totals(work: Workspace, neighbours_overlap: bool = False) -> None:
+    """Fills the total cover, and the cell's mean liquid and ice paths."""
+    find_total_cover(work, neighbours_overlap)
+    liquid, ice = single(0.0), single(0.0)
+    for k in range(len(work.cloud_fraction)):
         water = work.cloud_fraction[k] * work.cloud_water_path[k]
         liquid += water * (1 - work.cloud_ice_fraction[k])
         ice += water * work.cloud_ice_fraction[k]
-    work.total_cloud = 1 - clear
     work.liquid_path, work.ice_path = KILOGRAMS_PER_GRAM * liquid, KILOGRAMS_PER_GRAM * ice

@@ -8,6 +8,7 @@ from components.atmosphere.physics.clouds.optics import (
     OpticsOptions,
     emissivity,
     find_optics,
+    find_total_cover,
 )
 from components.atmosphere.physics.clouds.prognostic.cover import LEAST_COVER
 from components.atmosphere.physics.clouds.prognostic.steps import significant
@@ -15,7 +16,7 @@ from components.atmosphere.physics.clouds.water import PhaseOptions, ice_fractio
 from components.atmosphere.physics.radiation.overlap import Overlap
 from components.atmosphere.physics.scheme import Moment, Scheme
 from components.atmosphere.physics.workspace import Workspace
-from coupler.kernels import Real, Record, column_kernel, inline, maximum, routine, single, where
+from coupler.kernels import Real, Record, column_kernel, inline, maximum, single, where
 from coupler.options import Options, parameter
 
 OVERLAP = "of the total cover; the radiation has its own setting"
@@ -36,17 +37,6 @@ def _path_within_cloud(air: Air, work: Workspace, k: int, condensate: Real) -> R
     return condensate * single(air.mass[k]) / (KILOGRAMS_PER_GRAM * cover)
 
 
-@routine
-def _fill_total_cover(work: Workspace, neighbours_overlap: bool) -> None:
-    """With `neighbours_overlap`, a layer hides only what it adds to the cloud just above it."""
-    clear, above = single(1.0), single(0.0)
-    for k in range(len(work.cloud_fraction)):
-        clear *= (1 - maximum(work.cloud_fraction[k], above)) / (1 - above)
-        if neighbours_overlap:
-            above = work.cloud_fraction[k]
-    work.total_cloud = 1 - clear
-
-
 @column_kernel
 def _describe_rk98(air: Air, work: Workspace, neighbours_overlap: bool, options: Record) -> None:
     for k in range(len(air.temperature)):
@@ -55,7 +45,7 @@ def _describe_rk98(air: Air, work: Workspace, neighbours_overlap: bool, options:
             air, work, k, significant(air.tracers[LIQUID, k])
         )
     find_optics(air, work, options)
-    _fill_total_cover(work, neighbours_overlap)
+    find_total_cover(work, neighbours_overlap)
 
 
 @column_kernel
@@ -67,7 +57,7 @@ def _describe_cam3(air: Air, work: Workspace, neighbours_overlap: bool) -> None:
         work.cloud_emissivity[k] = emissivity(
             work.cloud_water_path[k], work.cloud_ice_fraction[k], work.ice_radius[k]
         )
-    _fill_total_cover(work, neighbours_overlap)
+    find_total_cover(work, neighbours_overlap)
 
 
 class RK98Clouds(Scheme):
