@@ -7,7 +7,7 @@ from components.atmosphere.dynamics.finite_volume.damping import (
     damp_divergence,
     damp_vorticity,
 )
-from components.atmosphere.dynamics.finite_volume.layout import Shape, rows, steps
+from components.atmosphere.dynamics.finite_volume.layout import Shape, expect, rows, steps
 from components.atmosphere.dynamics.finite_volume.metric import Metric
 from components.atmosphere.dynamics.finite_volume.ppm import face_values, parabolic
 from components.atmosphere.dynamics.finite_volume.state import Flow, Layer, layer_of
@@ -24,13 +24,13 @@ def _gain(mass: Profile, faces: Profile, own: Real, c: int, step: int) -> tuple[
 @routine
 def _advance_scalars(layer: Layer, metric: Metric, shape: Shape, courant: Profile) -> None:
     mass, faces = scratch(2, shape.runs), scratch(2, shape.runs)
-    face_values(layer.thickness, courant, shape, mass)
+    face_values(layer.thickness, courant, shape, mass, layer.carried)
     for axis in range(2):
         for c in rows(shape, 0, axis):
             flux = load(mass[axis], c) * load(layer.swept[axis], c)
             store(mass[axis], c, flux)
             store(layer.carried[axis], c, load(layer.carried[axis], c) + flux)
-    face_values(layer.theta, courant, shape, faces)
+    face_values(layer.theta, courant, shape, faces, layer.swept)
     for c in rows(shape, 0, 0):
         theta, per_area = load(layer.theta, c), load(metric.per_area, c)
         x_mass, x_theta = _gain(mass[0], faces[0], theta, c, 1)
@@ -55,6 +55,7 @@ def _kinetic_energy(layer: Layer, shape: Shape, courant: Profile, energy: Profil
     for axis in range(2):
         along, across = steps(shape, axis)
         for c in rows(shape, 0, 1):
+            expect(layer.wind, shape, axis, c)
             moved = 0.5 * (load(courant[axis], c) + load(courant[axis], c - across))
             part = 0.5 * moved * parabolic(layer.wind[axis], c, along, moved)
             store(energy, c, load(energy, c) + part if axis else part)
@@ -86,7 +87,7 @@ def advance_layer(slab: int, metrics: Metric, flow: Flow, shape: Shape, damping:
     _advance_scalars(layer, metric, shape, courant)
 
     _absolute_vorticity(layer, metric, shape, vorticity)
-    face_values(vorticity, courant, shape, faces)
+    face_values(vorticity, courant, shape, faces, layer.scalars)
     _kinetic_energy(layer, shape, courant, energy)
     del2, del4 = damping.del2_divergence[k], damping.del4_divergence[k]
     damp_divergence(layer, metric, shape, del2, del4, energy)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from components.atmosphere.dynamics.finite_volume.layout import Shape, rows, steps
+from components.atmosphere.dynamics.finite_volume.layout import Shape, expect, rows, steps
 from components.atmosphere.dynamics.finite_volume.metric import Metric
 from components.atmosphere.dynamics.finite_volume.ppm import mean_of_four, midway, upwind
 from components.atmosphere.dynamics.finite_volume.pressure_gradient import (
@@ -51,6 +51,7 @@ def _winds_to_faces(layer: Layer, metric: Metric, shape: Shape, span: float, hal
         for c in rows(shape, 2 + axis, 2 + axis):
             store(centred, c, midway(own, c + across, across))
         for c in rows(shape, 2, 2):
+            expect(layer.swept, shape, axis, c)
             wind = midway(centred, c, along)
             rate = load(normal, c) * wind + load(skew, c) * load(other, c)
             store(half.wind[axis], c, wind)
@@ -70,6 +71,8 @@ def _inflow(layer: Layer, swept: Profile, c: int, step: int) -> tuple[Real, Real
 @routine
 def _advance_scalars(layer: Layer, metric: Metric, shape: Shape, half: Halfway) -> None:
     for c in rows(shape, 1, 1):
+        expect(layer.wind, shape, 0, c)
+        expect(layer.wind, shape, 1, c)
         x_mass, x_theta = _inflow(layer, half.swept[0], c, 1)
         y_mass, y_theta = _inflow(layer, half.swept[1], c, shape.stride)
         per_area = load(metric.per_area, c)
@@ -104,6 +107,7 @@ def _advance_winds(layer: Layer, metric: Metric, shape: Shape, span: float, half
             (1 - 2 * axis) * seconds,
         )
         for c in rows(shape, 1, 1):
+            expect(layer.scalars, shape, axis, c)
             wind = load(half.wind[axis], c)
             passing = load(lengthwise, c) * load(layer.wind[1 - axis], c) + load(skew, c) * wind
             change = turn * passing * upwind(vorticity, c + across, across, passing)
@@ -119,6 +123,7 @@ def _push_and_sweep(
     for axis in range(2):
         along, _ = steps(shape, axis)
         for c in rows(shape, 1 - axis, 1):
+            expect(swept, shape, axis, c)
             force = pressure_force(interfaces, k, c - along, c)
             store(pushed[axis], c, load(swept[axis], c) + 0.5 * seconds * force)
     for axis in range(2):

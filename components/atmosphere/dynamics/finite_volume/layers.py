@@ -32,7 +32,7 @@ class LagrangianLayers:
         self._settings = record(timestep=timestep, lid=lid, kappa=kappa)
 
     def short_step(self) -> None:
-        """Forward for mass and theta, then backward for pressure. It needs and leaves full halos."""
+        """Forward for mass and theta, then backward for pressure. Halos must be full."""
         flow, halo, metric, shape = self.flow, self.halo, self.metric, self.layout.shape
         sweep_faces(metric, flow, shape, self._settings)
         halo.fill(flow.swept, halo.c_grid)

@@ -8,6 +8,7 @@ fall outside the halo compute rubbish, which no real cell reads.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from coupler.kernels import (
     inline,
     lane_index,
     load,
+    prefetch,
     scatter,
     store,
     where,
@@ -33,6 +35,8 @@ HALO = 3  # cells: the reach of a parabolic flux
 BORDER = HALO + 1  # cells kept on each side, which leaves room for the halo's last face
 MARGIN = 2 * LANES  # before and after a slab, for the lanes that overrun a sweep
 HALF_BLOCK = LANES // 2
+LOOK_AHEAD = 2 * LANES  # places: work on a block of columns asks for a coming block's
+HUGE_PAGE = 4 << 20  # bytes: numpy asks the system for huge pages from this size
 
 Slabs = NDArray[np.float32]  # [patch, level, component, run, lane]
 
@@ -85,8 +89,9 @@ class Layout:
 
     def zeros(self, components: int) -> Slabs:
         """At least LANES levels, since the halo exchange carries that many at once."""
-        levels = max(self.shape.levels, LANES)
-        return aligned_zeros((self.patches, levels, components, self.shape.runs, LANES), np.float32)
+        shape = (self.patches, max(self.shape.levels, LANES), components, self.shape.runs, LANES)
+        count = math.prod(shape)
+        return aligned_zeros(count + HUGE_PAGE // 4, np.float32)[:count].reshape(shape)
 
     def by_place(self, slabs: Slabs) -> NDArray[Any]:
         """A view as [component, patch, place, level]."""
@@ -112,6 +117,12 @@ def steps(shape: Shape, axis: int) -> tuple[int, int]:
     return (shape.stride, 1) if axis else (1, shape.stride)
 
 
+@inline
+def expect(pair: Profile, shape: Shape, component: int, c: int) -> None:
+    """Ask for the same place in the next level's pair of slabs, while a busy sweep computes."""
+    prefetch(pair, (2 + component) * shape.runs * LANES + c)
+
+
 class Place(NamedTuple):
     """Where a block of columns lies in the slabs. At C24 its second half may be in the next row."""
 
@@ -128,12 +139,14 @@ def place_of(places: Indices, block: int) -> Place:
 @inline
 def take(slab: Profile, place: Place, offset: int) -> Real:
     """The slab's values at a block's cells, or at their neighbours."""
+    prefetch(slab, place.start + offset + LOOK_AHEAD)
     first, second = load(slab, place.start + offset), load(slab, place.second_start + offset)
     return where(lane_index() < HALF_BLOCK, first, second)
 
 
 @inline
 def put(slab: Profile, place: Place, value: Real) -> None:
+    prefetch(slab, place.start + LOOK_AHEAD)
     if place.start == place.second_start:
         store(slab, place.start, value)
     else:

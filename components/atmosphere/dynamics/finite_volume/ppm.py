@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from components.atmosphere.dynamics.finite_volume.layout import Shape, rows, steps
+from components.atmosphere.dynamics.finite_volume.layout import Shape, expect, rows, steps
 from coupler.kernels import (
     Profile,
     Real,
@@ -88,11 +88,14 @@ def parabolic(field: Profile, c: int, step: int, courant: Real) -> Real:
 
 
 @routine
-def face_values(field: Profile, courant: Profile, shape: Shape, faces: Profile) -> None:
+def face_values(
+    field: Profile, courant: Profile, shape: Shape, faces: Profile, coming: Profile
+) -> None:
     """What the flow carries through the x and y faces of the patch's cells.
 
     Before each direction's parabolas, the field is advected half a step in the other direction.
-    That removes the error of splitting, and leaves a constant unchanged.
+    That removes the error of splitting, and leaves a constant unchanged. Meanwhile the next
+    level of `coming`, any pair of slabs, is fetched from memory.
     """
     advected = scratch(shape.runs)
     for axis in range(2):
@@ -104,4 +107,5 @@ def face_values(field: Profile, courant: Profile, shape: Shape, faces: Profile) 
             from_high = minimum(load(sideways, c + across), 0.0) * (here - load(field, c + across))
             store(advected, c, here + 0.5 * (from_low + from_high))
         for c in rows(shape, 0, axis):
+            expect(coming, shape, axis, c)
             store(values, c, parabolic(advected, c, along, load(lengthwise, c)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from components.atmosphere.dynamics.finite_volume.layout import Shape, rows, steps
+from components.atmosphere.dynamics.finite_volume.layout import Shape, expect, rows, steps
 from components.atmosphere.dynamics.finite_volume.metric import Metric
 from components.atmosphere.dynamics.finite_volume.ppm import midway
 from components.atmosphere.dynamics.finite_volume.state import Flow, layer_of
@@ -26,7 +26,7 @@ REACH = 2  # rows of the halo that the corners' values draw on
 
 
 class Interfaces(NamedTuple):
-    """A patch's interfaces, built from the lid down by `add_layer` and then by `stand_on_ground`."""
+    """A patch's interfaces, built downward by `add_layer` and then upward by `stand_on_ground`."""
 
     pressure: Profile  # of the lowest one so far
     exner: Profile  # [interface]
@@ -105,7 +105,8 @@ def push_winds(metric: Metric, flow: Flow, shape: Shape, settings: Record) -> No
         _move_to_corners(interfaces.exner[k], shape, between)
         _move_to_corners(interfaces.geopotential[k], shape, between)
         for axis in range(2 if k else 0):  # the layer above now has both of its interfaces
-            wind, (along, _) = layer_of(flow, patch, k - 1).wind[axis], steps(shape, axis)
+            winds, (along, _) = layer_of(flow, patch, k - 1).wind, steps(shape, axis)
             for c in rows(shape, 0, 1 - axis):
+                expect(winds, shape, axis, c)
                 force = pressure_force(interfaces, k - 1, c, c + along)
-                store(wind, c, load(wind, c) + timestep * force)
+                store(winds[axis], c, load(winds[axis], c) + timestep * force)

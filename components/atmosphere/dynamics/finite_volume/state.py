@@ -27,6 +27,7 @@ class Flow(NamedTuple):
 class Layer(NamedTuple):
     """One level of one patch of the flow."""
 
+    scalars: Profile  # the next two, as a pair
     thickness: Profile
     theta: Profile
     wind: Profile  # [axis], as are the next two
@@ -39,6 +40,7 @@ class Layer(NamedTuple):
 def layer_of(flow: Flow, patch: int, k: int) -> Layer:
     scalars = as_lanes(flow.scalars)[patch, k]
     return Layer(
+        scalars,
         scalars[THICKNESS],
         scalars[THETA],
         as_lanes(flow.wind)[patch, k],

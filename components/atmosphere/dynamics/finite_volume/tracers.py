@@ -146,7 +146,7 @@ def _find_faces(
     for axis in range(2):
         for c in rows(shape, 3, 3):
             store(courant[axis], c, share * load(layer.swept[axis], c))
-    face_values(ratio, courant, shape, faces)
+    face_values(ratio, courant, shape, faces, layer.swept)
     _outflow_bounds(
         ratio, as_lanes(cargo.drain)[patch, k, 0], cycles, metrics[patch], shape, bounds
     )
