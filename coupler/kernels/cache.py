@@ -122,6 +122,10 @@ class KernelCache(caching.FunctionCache):
         try:
             cache_directory().mkdir(parents=True, exist_ok=True)
             with FileLock(cache_directory() / "lock"):  # two runs may compile at once
+                try:
+                    self._cache_file._load_index()
+                except Exception:  # damaged, or it names a module that is gone
+                    self.flush()
                 super().save_overload(signature, result)
         except OSError:  # so does a full or read-only disk
             pass
