@@ -23,6 +23,7 @@ from components.atmosphere.columns import (
 from components.atmosphere.diagnostics import Diagnostics
 from components.atmosphere.dynamics import baroclinic_wave
 from components.atmosphere.dynamics.core import Core
+from components.atmosphere.dynamics.finite_volume import FiniteVolumeCore
 from components.atmosphere.dynamics.spectral import SpectralCore
 from components.atmosphere.levels import HybridLevels, hybrid_levels
 from components.atmosphere.physics.passive import passive_tracers
@@ -342,3 +343,9 @@ class SpectralAtmosphere(Atmosphere):
     """CCM3's spectral dynamics, with any suite of physics."""
 
     core_type = SpectralCore
+
+
+class FiniteVolumeAtmosphere(Atmosphere):
+    """Lin-Rood dynamics on the cubed sphere, with any suite of physics."""
+
+    core_type = FiniteVolumeCore
