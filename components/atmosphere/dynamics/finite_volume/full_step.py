@@ -11,7 +11,7 @@ from components.atmosphere.dynamics.finite_volume.layout import Shape, expect, r
 from components.atmosphere.dynamics.finite_volume.metric import Metric
 from components.atmosphere.dynamics.finite_volume.ppm import face_values, parabolic
 from components.atmosphere.dynamics.finite_volume.state import Flow, Layer, layer_of
-from coupler.kernels import Profile, Real, inline, kernel, load, routine, scratch, store
+from coupler.kernels import Profile, Real, inline, kernel, load, routine, scratch, single, store
 
 
 @inline
@@ -72,8 +72,24 @@ def _advance_winds(layer: Layer, shape: Shape, vorticity: Profile, energy: Profi
             store(wind, c, load(wind, c) + change)
 
 
+@routine
+def _heat_by_upwinding(
+    layer: Layer, metric: Metric, shape: Shape, vorticity: Profile, timestep: float
+) -> None:
+    """The vorticity flux should do no work. Upwinding makes it do some, which becomes heat."""
+    x, y, up, rate = layer.swept[0], layer.swept[1], shape.stride, single(0.25 / timestep)
+    for c in rows(shape, 0, 0):
+        west, east, south, north = load(x, c), load(x, c + 1), load(y, c), load(y, c + up)
+        x_flux = west * load(vorticity[0], c) + east * load(vorticity[0], c + 1)
+        y_flux = south * load(vorticity[1], c) + north * load(vorticity[1], c + up)
+        work = (west + east) * y_flux - (south + north) * x_flux
+        store(layer.heat, c, load(layer.heat, c) - rate * load(metric.per_area, c) * work)
+
+
 @kernel
-def advance_layer(slab: int, metrics: Metric, flow: Flow, shape: Shape, damping: Damping) -> None:
+def advance_layer(
+    slab: int, metrics: Metric, flow: Flow, shape: Shape, damping: Damping, timestep: float
+) -> None:
     """All of a short step but the pressure force."""
     patch, k = divmod(slab, shape.levels)
     layer, metric = layer_of(flow, patch, k), metrics[patch]
@@ -92,5 +108,6 @@ def advance_layer(slab: int, metrics: Metric, flow: Flow, shape: Shape, damping:
     del2, del4 = damping.del2_divergence[k], damping.del4_divergence[k]
     damp_divergence(layer, metric, shape, del2, del4, energy)
     _advance_winds(layer, shape, faces, energy)
+    _heat_by_upwinding(layer, metric, shape, faces, timestep)
     if damping.del2_vorticity[k] > 0:
         damp_vorticity(layer, metric, shape, damping.del2_vorticity[k], vorticity)

@@ -28,7 +28,7 @@ class LagrangianLayers:
     ) -> None:
         self.layout, self.metric, self.halo = layout, metric, Halo(layout)
         self.flow = Flow.at_rest(layout)
-        self._damping = damping
+        self._damping, self._timestep = damping, float(timestep)
         self._settings = record(timestep=timestep, lid=lid, kappa=kappa)
 
     def short_step(self) -> None:
@@ -36,7 +36,7 @@ class LagrangianLayers:
         flow, halo, metric, shape = self.flow, self.halo, self.metric, self.layout.shape
         sweep_faces(metric, flow, shape, self._settings)
         halo.fill(flow.swept, halo.c_grid)
-        advance_layer(self.layout.slabs, metric, flow, shape, self._damping)
+        advance_layer(self.layout.slabs, metric, flow, shape, self._damping, self._timestep)
         halo.fill(flow.scalars, halo.scalars)
         push_winds(metric, flow, shape, self._settings)
         halo.fill(flow.wind, halo.d_grid)
