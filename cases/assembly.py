@@ -127,7 +127,8 @@ class Assembly:
                 grids[role] = leader
             else:
                 default = DEFAULT_GRIDS.get(role, DEFAULT_GRIDS["ocean"])
-                grids[role] = self._load_grid(role, slot.grid or default)
+                named = self._load_grid(role, slot.grid or default)
+                grids[role] = self._types[role].working_grid(self._options[role], named)
         cores.check_pairing(self.models["atmosphere"], grids["atmosphere"].name)
         if "ocean" in grids:
             if not grids.get("sea_ice", grids["ocean"]).same_cells(grids["ocean"]):

@@ -143,6 +143,11 @@ class Component(ABC):
         return None
 
     @classmethod
+    def working_grid(cls, options: Any, grid: Grid) -> Grid:
+        """The grid on which it is coupled and writes history, given the one that the case names."""
+        return grid
+
+    @classmethod
     def own_period(cls, options: Any) -> tuple[cftime.datetime, cftime.datetime] | None:
         """For an atmosphere that follows a file: its first and last dates, which bound the case."""
         return None

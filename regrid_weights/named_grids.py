@@ -35,7 +35,7 @@ def load_grid(name_or_path: str | PathLike[str]) -> Grid:
     text = str(name_or_path)
     name = text.strip().upper()
     if name in GAUSSIAN_ROWS:
-        return _gaussian_grid(name)
+        return gaussian_grid(GAUSSIAN_ROWS[name], name)
     if name in CUBE_EDGE_CELLS:
         return _cubed_sphere(name)
     if match := REGULAR_NAME.fullmatch(name):
@@ -59,9 +59,8 @@ def _nearest_name(name: str) -> str:
 
 
 @lru_cache
-def _gaussian_grid(name: str) -> Grid:
-    """The grid on which a triangular truncation's quadratic terms are free of aliasing."""
-    rows = GAUSSIAN_ROWS[name]
+def gaussian_grid(rows: int, name: str) -> Grid:
+    """With `GAUSSIAN_ROWS`, a triangular truncation's quadratic terms are free of aliasing."""
     lat, edges = gaussian_latitudes(rows)
     return rectilinear_grid(lat, np.arange(2 * rows) * 180 / rows, edges, name=name)
 

@@ -97,6 +97,11 @@ class Atmosphere(Component):
     core_type: ClassVar[type[Core]]
 
     @classmethod
+    def working_grid(cls, options: AtmosphereOptions, grid: Grid) -> Grid:
+        dynamics = cls.core_type.Options.parse(options.dynamics, "atmosphere.dynamics")
+        return cls.core_type.working_grid(dynamics, grid)
+
+    @classmethod
     def default_timestep(cls, grid: Grid) -> int:
         return cls.core_type.default_timestep(grid)
 
@@ -197,7 +202,8 @@ class Atmosphere(Component):
 
     def fixed_settings(self) -> dict[str, Any]:
         tracers = ", ".join(tracer.name for tracer in self.air.species)
-        return {"levels": self.levels.count, "the list of tracers": tracers}
+        own = {"levels": self.levels.count, "the list of tracers": tracers}
+        return own | self.core.fixed_settings()
 
     def check_period(self, start: cftime.datetime, end: cftime.datetime) -> None:
         if self.sky:

@@ -35,6 +35,11 @@ class Core(ABC):
         self.air = air
 
     @classmethod
+    def working_grid(cls, options: Any, grid: Grid) -> Grid:
+        """The grid of the columns, given the one that the case names. The core is built on it."""
+        return grid
+
+    @classmethod
     @abstractmethod
     def default_timestep(cls, grid: Grid) -> int:
         """A stable step in seconds. Raises InputError for a grid that this core cannot take."""
@@ -51,6 +56,10 @@ class Core(ABC):
         dry mass, each tracer's mass and `column_energy` are those of `air` before the call. A
         tracer that is not `advected` stays where it is.
         """
+
+    def fixed_settings(self) -> dict[str, Any]:
+        """Those that shape its state, and so cannot change in mid-case."""
+        return {}
 
     def sources(self) -> dict[str, Amount]:
         """Totals since the case began of what the fixers put back, named "... fixer".

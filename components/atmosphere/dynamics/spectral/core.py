@@ -8,27 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from components.atmosphere.columns import Air
+from components.atmosphere.columns import VAPOUR, Air
 from components.atmosphere.dynamics.core import Core
-from components.atmosphere.dynamics.spectral import state, sweeps
-from components.atmosphere.dynamics.spectral.diffusion import build_diffusion, gather_peak_winds
+from components.atmosphere.dynamics.spectral.double_transform import DoubleTransform
+from components.atmosphere.dynamics.spectral.dynamics import Dynamics, physics_filter
 from components.atmosphere.dynamics.spectral.fixers import Fixed, Fixers
-from components.atmosphere.dynamics.spectral.harmonics import (
-    build_harmonics,
-    spectral_fit,
-    total_wavenumbers,
-)
-from components.atmosphere.dynamics.spectral.options import (
+from components.atmosphere.dynamics.spectral.grids import (
     DEFAULT_TIMESTEPS,
-    SpectralOptions,
+    linear_grid,
     truncation_of,
 )
-from components.atmosphere.dynamics.spectral.semi_implicit import build_gravity_waves
-from components.atmosphere.dynamics.spectral.transforms import fourier_buffer
+from components.atmosphere.dynamics.spectral.harmonics import ScalarTransform
+from components.atmosphere.dynamics.spectral.options import SpectralOptions
+from components.atmosphere.dynamics.spectral.orography import optimal_orography
+from components.atmosphere.dynamics.spectral.sweeps import SingleTransform
 from components.atmosphere.dynamics.spectral.transport import SemiLagrangian
-from components.atmosphere.dynamics.spectral.vertical import build_coordinate
+from components.atmosphere.dynamics.spectral.transport.choice import TracerChoice, choose_transport
+from components.atmosphere.dynamics.spectral.transport.eulerian import SpectralTracer
 from components.atmosphere.levels import HybridLevels
-from coupler.constants import EARTH_RADIUS, EARTH_ROTATION, GRAVITY
+from coupler.constants import GRAVITY, R_DRY_AIR
 from coupler.contract import Amount, State
 from coupler.kernels import Fields, Record, replayed
 from coupler.options import record
@@ -56,43 +54,75 @@ class SpectralCore(Core):
     ) -> None:
         super().__init__(options, grid, levels, timestep, air, orography)
         self.truncation = truncation_of(grid)
-        fitted = spectral_fit(np.reshape(orography, grid.shape).astype(float), self.truncation)
-        air.set("surface_geopotential", GRAVITY * fitted.ravel())
-
-        self._harmonics = build_harmonics(self.truncation, *grid.shape)
-        self._coordinate = build_coordinate(levels)
-        self._waves = build_gravity_waves(self._coordinate)
-        self._diffusion = build_diffusion(options, self.truncation, self._coordinate, air.blocks)
-        self._fixers = Fixers(air, grid.area, self._coordinate)
-        moved = [n for n, tracer in enumerate(air.species) if tracer.advected]
-        self._transport = SemiLagrangian(grid, levels, timestep, chosen=moved) if moved else None
+        self._dynamics = dynamics = Dynamics(options, self.truncation, levels)
+        choices = choose_transport(air.species, options)
+        ranges = {n: (choice.q_low, choice.q0) for n, choice in choices.items()}
+        self._fixers = Fixers(air, grid.area, dynamics.coordinate, ranges)
+        self._sweeps = (
+            DoubleTransform(dynamics, air, self._fixers, grid.shape)
+            if options.physics_filter or grid.shape != dynamics.grid.shape
+            else SingleTransform(dynamics, air, self._fixers)
+        )
+        self._set_orography(np.reshape(orography, grid.shape).astype(float))
+        self._build_transport(choices)
         self._first_clock = _clock(timestep, timestep)
         self._leap_clock = _clock(timestep, 2 * timestep)
-
-        n = total_wavenumbers(self._harmonics)
-        self._wavenumbers = state.Wavenumbers(len(n))
-        self._wavenumbers.total = n
-        self._wavenumbers.squared = n * (n + 1) / EARTH_RADIUS**2
-        self._old = state.Spectrum(len(n), level=levels.count)
-        self._now = state.Spectrum(len(n), level=levels.count)
-        self._snapshot = state.Snapshot(grid.size, level=levels.count)
-        self._snapshot.coriolis = 2 * EARTH_ROTATION * np.sin(np.radians(grid.lat))
-        self._midstep = state.MidstepWind(grid.size, level=levels.count)
-        self._fourier_in, self._fourier_out = (
-            fourier_buffer(self._harmonics, layout(levels.count).channels)
-            for layout in (state.analysed_channels, state.synthesised_channels)
-        )
         self._started = False
         self._fixed = np.zeros(len(Fixed._fields))
+
+    @classmethod
+    def working_grid(cls, options: SpectralOptions, grid: Grid) -> Grid:
+        return linear_grid(truncation_of(grid)) if options.physics_grid == "linear" else grid
 
     @classmethod
     def default_timestep(cls, grid: Grid) -> int:
         return DEFAULT_TIMESTEPS[truncation_of(grid)]
 
+    def _set_orography(self, height: NDArray[np.float64]) -> None:
+        """The physics filter smooths the surface pressure, and so the ground under it too."""
+        transform = ScalarTransform(self.truncation, self.grid.shape)
+        if self.options.orography_fit == "optimal":
+            fitted = optimal_orography(height, self.grid, transform)
+        else:
+            fitted = transform.analyse(height)
+        self._geopotential = GRAVITY * transform.synthesise(fitted).ravel()
+        if isinstance(self._sweeps, DoubleTransform):
+            own = ScalarTransform(self.truncation, self._dynamics.grid.shape).synthesise(fitted)
+            self._sweeps.stand_ins.surface_geopotential = GRAVITY * own.ravel()
+        if self.options.physics_filter:
+            fitted = fitted * physics_filter(transform.degree, self.truncation)
+        self.air.set("surface_geopotential", GRAVITY * transform.synthesise(fitted).ravel())
+
+    def _build_transport(self, choices: Mapping[int, TracerChoice]) -> None:
+        def spectral(n: int, choice: TracerChoice) -> SpectralTracer:
+            harmonics, means = self._sweeps.physics.harmonics, self._fixers.inverse_means
+            return SpectralTracer(n, choice, self.air, self._dynamics, harmonics, means)
+
+        traced = [n for n, choice in choices.items() if choice.transport == "semi_lagrangian"]
+        self._transport = (
+            SemiLagrangian(self.grid, self.levels, self.timestep, chosen=traced) if traced else None
+        )
+        self._spectral = {n: spectral(n, each) for n, each in choices.items() if n not in traced}
+        self._vapour = None  # its way to the dynamics' grid, where that needs one
+        if isinstance(self._sweeps, DoubleTransform) and self.air.species:
+            plain = TracerChoice(transport="spectral")
+            self._vapour = self._spectral.get(VAPOUR) or spectral(VAPOUR, plain)
+
+    def fixed_settings(self) -> dict[str, Any]:
+        options, names = self.options, [self.air.species[n].name for n in self._spectral]
+        keys = "physics_grid", "physics_filter", "orography_fit"
+        return {f"dynamics.{key}": getattr(options, key) for key in keys} | {
+            "the truncation": self.truncation,
+            "the list of tracers with spectral transport": ", ".join(names) or "empty",
+        }
+
     def begin(self) -> None:
         """A step of no length, which takes the whole state as an increment to both levels."""
+        air = self.air
         for fields in self._stores().values():
             fields.restore({name: 0 * array for name, array in fields.restart_state().items()})
+        filtered_out = self._geopotential - air.surface_geopotential
+        air.surface_pressure *= np.exp(-filtered_out / (R_DRY_AIR * air.temperature[:, -1].ravel()))
         self._advance(_clock(0, 0))
         self._started = False
 
@@ -104,27 +134,24 @@ class SpectralCore(Core):
     def _launch_step(self, leap: bool) -> None:
         self._advance(self._leap_clock if leap else self._first_clock)
         if self._transport:
-            wind = self._midstep
+            wind = self._sweeps.midstep
             self._transport.advect(wind.u, wind.v, wind.eta_dot, self.air.tracers)
         self._fixers.apply(self._fixed)
 
     def _advance(self, clock: Record) -> None:
-        harmonics, coordinate, diffusion = self._harmonics, self._coordinate, self._diffusion
-        air, snapshot, fixers = self.air, self._snapshot, self._fixers
-        pairs = len(harmonics.weights)
-        sweeps.leave_grid(
-            pairs, air, snapshot, fixers.ledger, fixers.before,
-            coordinate, diffusion, harmonics, self._fourier_in,
-        )  # fmt: skip
-        gather_peak_winds(len(diffusion.block_peaks), diffusion.block_peaks, diffusion.peak_wind)
-        sweeps.advance_spectrum(
-            self.truncation + 1, self._fourier_in, self._old, self._now, self._wavenumbers,
-            self._waves, diffusion, clock, harmonics, self._fourier_out,
-        )  # fmt: skip
-        sweeps.return_to_grid(
-            pairs, self._fourier_out, harmonics, coordinate, diffusion, clock,
-            snapshot, self._midstep, air, fixers.ledger, fixers.after,
-        )  # fmt: skip
+        sweeps = self._sweeps
+        sweeps.collect(clock)
+        self._fixers.find_means()
+        for tracer in self._spectral.values():
+            tracer.collect(smooth=bool(clock["timestep"]))
+            tracer.form_tendency()
+        if self._vapour and isinstance(sweeps, DoubleTransform):
+            if VAPOUR not in self._spectral:
+                self._vapour.collect(smooth=False)
+            self._vapour.copy_to_dynamics(sweeps.stand_ins.humidity)
+        sweeps.advance(clock)
+        for tracer in self._spectral.values():
+            tracer.advance(clock)
 
     def sources(self) -> dict[str, Amount]:
         """The latent heat of the water that is lost and put back cancels, and is in no line."""
@@ -139,7 +166,10 @@ class SpectralCore(Core):
         return Fixed(*self._fixed.tolist()).dry_mass
 
     def _stores(self) -> dict[str, Fields]:
-        return {"old_": self._old, "now_": self._now, "grid_": self._snapshot}
+        dynamics = self._dynamics
+        own = {"old_": dynamics.old, "now_": dynamics.now, "grid_": dynamics.snapshot}
+        tracers = {f"tracer_{n}_": tracer.spectrum for n, tracer in self._spectral.items()}
+        return own | self._sweeps.stores() | tracers
 
     def restart_state(self) -> State:
         saved: State = {"started": np.array([self._started], np.int32), "fixed": self._fixed.copy()}

@@ -12,48 +12,58 @@ from components.atmosphere.dynamics.spectral.state import (
     REFERENCE_TEMPERATURE,
     MidstepWind,
     Snapshot,
-    synthesised_channels,
+    Synthesised,
 )
 from components.atmosphere.dynamics.spectral.vertical import Coordinate, thickness, vertical_motion
 from coupler.constants import REFERENCE_PRESSURE
-from coupler.kernels import Profile, double, exp, routine, scratch, single
+from coupler.kernels import Profile, Record, double, exp, routine, scratch, single
 
 
 @routine
-def take_snapshot(fields: Profile, now: Snapshot, midstep: MidstepWind) -> None:
-    at = synthesised_channels(len(now.u))
+def average_winds(fields: Profile, at: Synthesised, now: Snapshot, midstep: MidstepWind) -> None:
+    """While `now` still holds the last step's."""
     for k in range(len(now.u)):
-        u, v = fields[at.wind + k], fields[at.wind + at.vectors + k]
-        midstep.u[k], midstep.v[k] = 0.5 * (now.u[k] + u), 0.5 * (now.v[k] + v)
-        now.u[k], now.v[k] = u, v
-        now.vorticity[k] = fields[at.vorticity + k]
+        midstep.u[k] = 0.5 * (now.u[k] + fields[at.wind + k])
+        midstep.v[k] = 0.5 * (now.v[k] + fields[at.wind + at.vectors + k])
+
+
+@routine
+def take_snapshot(fields: Profile, at: Synthesised, now: Snapshot) -> None:
+    for k in range(len(now.u)):
+        now.u[k], now.v[k] = fields[at.wind + k], fields[at.wind + at.vectors + k]
         now.divergence[k] = fields[at.divergence + k]
         now.temperature[k] = fields[at.temperature + k]
+        if at.for_dynamics:
+            now.vorticity[k] = fields[at.vorticity + k]
     now.log_pressure = fields[at.log_pressure]
     now.slope_east, now.slope_north = fields[at.slope], fields[at.slope + at.vectors]
 
 
 @routine
-def fill_columns(
+def diffusive_warming(
     fields: Profile,
+    at: Synthesised,
     now: Snapshot,
     coordinate: Coordinate,
     diffusion: Diffusion,
-    timestep: float,
-    air: Air,
+    clock: Record,
+    warming: Profile,
 ) -> None:
-    """Diffusion's two heatings go to the columns alone, so the next step takes them as physics."""
-    at = synthesised_channels(len(now.u))
-    air.surface_pressure = REFERENCE_PRESSURE * exp(double(now.log_pressure))
-    surface_pressure = single(air.surface_pressure)
+    """K in one step: by friction, and by turning del-4 towards pressure surfaces."""
+    surface_pressure = single(REFERENCE_PRESSURE * exp(double(now.log_pressure)))
     for k in range(len(now.u)):
-        u, v = now.u[k], now.v[k]
         change_u, change_v = fields[at.friction + k], fields[at.friction + at.vectors + k]
-        smoothing = timestep * diffusion.del4[k] * fields[at.del4_log_pressure]
-        warming = frictional_warming(u, v, change_u, change_v)
-        warming += smoothing * lapse_along_level(now, k, surface_pressure, coordinate)
-        air.temperature[k] = REFERENCE_TEMPERATURE + double(now.temperature[k]) + warming
-        air.eastward_wind[k], air.northward_wind[k] = u, v
+        smoothing = clock.timestep * diffusion.del4[k] * fields[at.del4_log_pressure]
+        lapse = lapse_along_level(now.temperature, k, surface_pressure, coordinate)
+        warming[k] = frictional_warming(now.u[k], now.v[k], change_u, change_v) + smoothing * lapse
+
+
+@routine
+def fill_columns(now: Snapshot, warming: Profile, air: Air) -> None:
+    air.surface_pressure = REFERENCE_PRESSURE * exp(double(now.log_pressure))
+    for k in range(len(now.u)):
+        air.temperature[k] = REFERENCE_TEMPERATURE + double(now.temperature[k]) + warming[k]
+        air.eastward_wind[k], air.northward_wind[k] = now.u[k], now.v[k]
 
 
 @routine

@@ -1,11 +1,13 @@
 """Put back the mass, tracers and energy that one step of dynamics and transport lost.
 
 Surface pressure is scaled, each tracer is adjusted where transport changed it (after Williamson and
-Olson 1994 and Rasch et al. 1995), and temperature is shifted uniformly.
+Olson 1994 and Rasch et al. 1995) or where its hybrid variable allows, and temperature is shifted
+uniformly.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +19,13 @@ from coupler.constants import CP_AIR, GRAVITY, REFERENCE_PRESSURE
 from coupler.kernels import (
     Fields,
     Real,
+    clip,
     column_kernel,
     double,
     inline,
     kernel,
     lane_sum,
+    maximum,
     minimum,
     routine,
     single,
@@ -34,6 +38,9 @@ PRESSURE, ENERGY, TRACERS = 0, 1, 2  # its rows
 DRY_MASS, WATER, HEAT = 0, 1, 2  # the members of `Fixed`
 LARGEST_LOCAL_FIX = 0.5  # as a share of the tracer that is there, so that it keeps its sign
 NEGLIGIBLE = 1e-30  # kg kg-1: less is dropped, before it becomes a slow denormal in float32
+NEGLIGIBLE_SHARE = (
+    1e-14  # of a tracer's global mean: the same, for the fringe that transport spreads
+)
 _TRACE = 1e-30  # kg m-2: keeps the weights of an absent tracer finite
 
 
@@ -64,6 +71,8 @@ class Kinds(NamedTuple):
 
     is_water: NDArray[np.bool_]
     advected: NDArray[np.bool_]
+    q_low: NDArray[np.float64]
+    q0: NDArray[np.float64]  # zero without a hybrid variable
 
 
 @routine
@@ -90,8 +99,8 @@ def _sum_contents(
 
 
 @inline
-def _without_traces(ratio: Real) -> Real:
-    return where(abs(ratio) < NEGLIGIBLE, 0.0, ratio)
+def _without_traces(ratio: Real, least: float) -> Real:
+    return where(abs(ratio) < least, 0.0, ratio)
 
 
 @routine
@@ -101,13 +110,20 @@ def take_stock(air: Air, ledger: Ledger, coordinate: Coordinate, sums: NDArray[n
     _sum_contents(air, ledger, coordinate, sums)
     for tracer in range(len(air.tracers)):
         for k in range(len(air.temperature)):
-            ratio = _without_traces(air.tracers[tracer, k])
+            ratio = _without_traces(air.tracers[tracer, k], NEGLIGIBLE)
             air.tracers[tracer, k] = ledger.tracers[tracer, k] = ratio
 
 
 @inline
 def _weight(change: Real, eta: float, inverse_mean: float) -> Real:
     return minimum(abs(change) * (eta * inverse_mean), 1.0)
+
+
+@inline
+def _hybrid_weight(ratio: Real, q_low: float, q0: float) -> Real:
+    """Scinocca et al. (2008), eq. 6: its (q - q_low) (q0 - q), over q q0."""
+    share, least = single(clip(ratio * (1 / q0), 1e-20, 1.0)), q_low / q0
+    return maximum(1 - least / share, 0.0) * (1 - share)
 
 
 @column_kernel
@@ -128,9 +144,12 @@ def _fix_mass_and_measure(
         amount = double(0.0)
         for k in range(len(air.temperature)):
             ratio = air.tracers[tracer, k]
-            eta = mid_pressure(coordinate, k, REFERENCE_PRESSURE) / REFERENCE_PRESSURE
-            change = single(ratio) - ledger.tracers[tracer, k]
-            weight = _weight(change, eta, fix.inverse_means[tracer])
+            if kinds.q0[tracer] > 0:
+                weight = _hybrid_weight(ratio, kinds.q_low[tracer], kinds.q0[tracer])
+            else:
+                eta = mid_pressure(coordinate, k, REFERENCE_PRESSURE) / REFERENCE_PRESSURE
+                change = single(ratio) - ledger.tracers[tracer, k]
+                weight = _weight(change, eta, fix.inverse_means[tracer])
             ledger.weight[tracer, k] = weight
             amount += weight * ratio * thickness(coordinate, k, air.surface_pressure)
         weighted[tracer, air.block] = lane_sum(ledger.area * amount) / GRAVITY
@@ -143,9 +162,10 @@ def _fix_tracers_and_heat(air: Air, ledger: Ledger, fix: Fix) -> None:
         air.temperature[k] += warming
     for tracer in range(len(air.tracers)):
         local, uniform = fix.local[tracer], fix.uniform[tracer]
+        least = max(NEGLIGIBLE_SHARE / fix.inverse_means[tracer], NEGLIGIBLE)
         for k in range(len(air.temperature)):
             factor = uniform * (1 + local * double(ledger.weight[tracer, k]))
-            air.tracers[tracer, k] = _without_traces(air.tracers[tracer, k] * factor)
+            air.tracers[tracer, k] = _without_traces(air.tracers[tracer, k] * factor, least)
 
 
 @inline
@@ -154,7 +174,7 @@ def _tracer_factors(target: float, present: float, weighted: float) -> tuple[flo
     local = (target - present) / weighted if weighted > 0 else 0.0
     local = min(max(local, -LARGEST_LOCAL_FIX), LARGEST_LOCAL_FIX)
     reached = present + local * weighted
-    return local, target / reached if reached > 0 and target > 0 else 1.0
+    return local, target / reached if reached > 0 and target >= 0 else 1.0
 
 
 @routine
@@ -166,15 +186,16 @@ def _total(sums: NDArray[np.float64], row: int) -> float:
 
 
 @kernel
-def _size_mass_fix(
-    _: int, before: Sums, after: Sums, lid: float, fix: Fix, fixed: NDArray[np.float64]
-) -> None:
+def _size_mass_fix(_: int, before: Sums, after: Sums, fix: Fix, fixed: NDArray[np.float64]) -> None:
     target, present = _total(before, PRESSURE), _total(after, PRESSURE)
     fix.pressure_factor[0] = target / present
     fixed[DRY_MASS] += (target - present) / GRAVITY
-    for tracer in range(len(fix.local)):
-        amount = max(_total(before, TRACERS + tracer), _TRACE)
-        fix.inverse_means[tracer] = (target - lid) / GRAVITY / amount
+
+
+@kernel
+def _invert_means(tracer: int, before: Sums, lid: float, fix: Fix) -> None:
+    amount = max(_total(before, TRACERS + tracer), _TRACE)
+    fix.inverse_means[tracer] = (_total(before, PRESSURE) - lid) / GRAVITY / amount
 
 
 @kernel
@@ -203,7 +224,14 @@ def _size_tracer_and_heat_fixes(
 class Fixers:
     """The core's kernels call `take_stock` into `before`, and `sum_pressure` into `after`."""
 
-    def __init__(self, air: Air, area: NDArray[np.float64], coordinate: Coordinate) -> None:
+    def __init__(
+        self,
+        air: Air,
+        area: NDArray[np.float64],
+        coordinate: Coordinate,
+        hybrid_ranges: Mapping[int, tuple[float, float]],
+    ) -> None:
+        """`hybrid_ranges` gives q_low and q0, by tracer."""
         _, tracers, levels, _ = air.tracers.shape
         self.air, self.coordinate = air, coordinate
         self.ledger = Ledger(air.columns, tracer=tracers, level=levels)
@@ -211,16 +239,24 @@ class Fixers:
         self.before, self.after = np.zeros((2, TRACERS + tracers, air.blocks))
         self._weighted = np.zeros((tracers, air.blocks))
         self._fix = Fix(*np.zeros((2, 1)), *np.zeros((3, tracers)))
+        self.inverse_means = self._fix.inverse_means
+        ranges = [hybrid_ranges.get(n, (0.0, 0.0)) for n in range(tracers)]
         self._kinds = Kinds(
             is_water=np.array([each.latent_heat is not None for each in air.species], bool),
             advected=np.array([each.advected for each in air.species], bool),
+            q_low=np.array([low for low, _ in ranges]),
+            q0=np.array([high for _, high in ranges]),
         )
         self._lid = float(coordinate.a_mid[0] - coordinate.delta_a[0] / 2)  # Pa
+
+    def find_means(self) -> None:
+        """Once stock is taken: update `inverse_means`, of each tracer's global mixing ratio."""
+        _invert_means(len(self.inverse_means), self.before, self._lid, self._fix)
 
     def apply(self, fixed: NDArray[np.float64]) -> None:
         """Restore the totals of `before`, and add what that took to `fixed`, a `Fixed` as array."""
         air, ledger, fix, weighted = self.air, self.ledger, self._fix, self._weighted
-        _size_mass_fix(1, self.before, self.after, self._lid, fix, fixed)
+        _size_mass_fix(1, self.before, self.after, fix, fixed)
         _fix_mass_and_measure(air, ledger, self.coordinate, self._kinds, fix, self.after, weighted)
         _size_tracer_and_heat_fixes(
             1, self.before, self.after, weighted, self._lid, self._kinds, fix, fixed

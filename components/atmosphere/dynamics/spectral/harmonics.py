@@ -86,11 +86,23 @@ def total_wavenumbers(harmonics: Harmonics) -> NDArray[np.int64]:
     return np.concatenate([m + np.arange(count * LANES) // 2 for m, count in enumerate(blocks)])
 
 
-def spectral_fit(field: NDArray[np.float64], truncation: int) -> NDArray[np.float64]:
-    """The part of a [row, column] field that the truncation resolves, in float64."""
-    sines, weights = gaussian_quadrature(len(field))
-    m = np.arange(truncation + 1)
-    resolved = m[:, None] + m <= truncation
-    functions = legendre_functions(truncation, len(m), sines) * resolved[:, None]
-    coefficients = np.einsum("j,mji,jm->mi", weights, functions, np.fft.rfft(field)[:, m])
-    return np.fft.irfft(np.einsum("mji,mi->jm", functions, coefficients), field.shape[1])
+class ScalarTransform:
+    """In float64, for setting up. Fields are [row, column], and coefficients [m, n - m]."""
+
+    def __init__(self, truncation: int, shape: tuple[int, ...]) -> None:
+        self.truncation, self._columns = truncation, shape[1]
+        sines, self._weights = gaussian_quadrature(shape[0])
+        m = np.arange(truncation + 1)
+        self.degree = m[:, None] + m
+        self.resolved = self.degree <= truncation
+        self._functions = legendre_functions(truncation, len(m), sines) * self.resolved[:, None]
+
+    def analyse(self, field: NDArray[np.float64]) -> NDArray[np.complex128]:
+        fourier = np.fft.rfft(field, norm="forward")[:, : self.truncation + 1]
+        return np.asarray(
+            np.einsum("mji,jm->mi", self._functions, self._weights[:, None] * fourier)
+        )
+
+    def synthesise(self, coefficients: NDArray[np.complex128]) -> NDArray[np.float64]:
+        fourier = np.einsum("mji,mi->jm", self._functions, coefficients)
+        return np.fft.irfft(fourier, self._columns, norm="forward")

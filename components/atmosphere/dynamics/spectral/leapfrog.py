@@ -2,29 +2,41 @@
 
 from __future__ import annotations
 
-from components.atmosphere.dynamics.spectral.diffusion import Diffusion, surviving_shares
+from components.atmosphere.dynamics.spectral.diffusion import (
+    Diffusion,
+    surviving_shares,
+    time_filter_strength,
+)
 from components.atmosphere.dynamics.spectral.semi_implicit import GravityWaves, make_implicit
 from components.atmosphere.dynamics.spectral.state import (
+    Analysed,
     Spectrum,
+    Synthesised,
     Wavenumbers,
-    analysed_channels,
-    synthesised_channels,
 )
-from coupler.kernels import Profile, Real, Record, double, inline, routine, scratch_double
+from coupler.kernels import Profile, Real, Record, double, inline, routine, scratch_double, single
 
 
 @routine
-def add_increments(state: Spectrum, terms: Profile) -> None:
-    at = analysed_channels(len(state.vorticity))
-    for k in range(len(state.vorticity)):
-        state.divergence[k] += terms[at.wind_increment + k]
-        state.vorticity[k] += terms[at.wind_increment + at.vectors + k]
-        state.temperature[k] += terms[at.temperature_increment + k]
-    state.log_pressure += terms[at.log_pressure_increment]
+def filter_channels(channels: Profile, wavenumbers: Wavenumbers) -> None:
+    """The physics filter."""
+    share = single(wavenumbers.smoothing)
+    for channel in range(len(channels)):
+        channels[channel] *= share
+
+
+@routine
+def add_increments(old: Spectrum, now: Spectrum, at: Analysed, terms: Profile) -> None:
+    for state in (old, now):
+        for k in range(len(state.vorticity)):
+            state.divergence[k] += terms[at.wind_increment + k]
+            state.vorticity[k] += terms[at.wind_increment + at.vectors + k]
+            state.temperature[k] += terms[at.temperature_increment + k]
+        state.log_pressure += terms[at.log_pressure_increment]
 
 
 @inline
-def _move_on(old: Profile, now: Profile, k: int, new: Real, strength: float) -> None:
+def move_on(old: Profile, now: Profile, k: int, new: Real, strength: Real) -> None:
     """The present becomes the past, through the filter of Robert (1966) and Asselin (1972)."""
     old[k] = now[k] + strength * (old[k] - 2 * now[k] + new)
     now[k] = new
@@ -34,16 +46,17 @@ def _move_on(old: Profile, now: Profile, k: int, new: Real, strength: float) -> 
 def leap(
     old: Spectrum,
     now: Spectrum,
+    at: Analysed,
     terms: Profile,
     wavenumbers: Wavenumbers,
     waves: GravityWaves,
     diffusion: Diffusion,
     clock: Record,
+    to: Synthesised,
     out: Profile,
 ) -> None:
     """Leap over `now`, diffuse and filter. Diffusion's change of wind goes to `out`."""
     levels, span, k2 = len(now.vorticity), clock.span, wavenumbers.squared
-    at, to = analysed_channels(levels), synthesised_channels(levels)
 
     # Second differences in time: first explicit, then semi-implicit.
     d2_divergence, d2_temperature = scratch_double(levels), scratch_double(levels)
@@ -63,23 +76,26 @@ def leap(
         wind_share, heat_share = surviving_shares(diffusion, k, wavenumbers, clock.timestep, span)
         out[to.friction + k] = (wind_share - 1) * divergence
         out[to.friction + to.vectors + k] = (wind_share - 1) * vorticity
-        strength = clock.filtered * diffusion.time_filter[k]
-        _move_on(old.vorticity, now.vorticity, k, wind_share * vorticity, strength)
-        _move_on(old.divergence, now.divergence, k, wind_share * divergence, strength)
-        _move_on(old.temperature, now.temperature, k, heat_share * temperature, strength)
+        strength = clock.filtered * time_filter_strength(diffusion, k, wavenumbers)
+        move_on(old.vorticity, now.vorticity, k, wind_share * vorticity, strength)
+        move_on(old.divergence, now.divergence, k, wind_share * divergence, strength)
+        move_on(old.temperature, now.temperature, k, heat_share * temperature, strength)
     log_pressure = d2_pressure + 2 * now.log_pressure - old.log_pressure
     old.log_pressure = now.log_pressure + clock.filtered * diffusion.time_filter[0] * d2_pressure
     now.log_pressure = log_pressure
 
 
 @routine
-def offer_state(now: Spectrum, wavenumbers: Wavenumbers, out: Profile) -> None:
+def offer_state(now: Spectrum, wavenumbers: Wavenumbers, to: Synthesised, out: Profile) -> None:
     """Fill the channels that go back to the grid."""
-    to, k2 = synthesised_channels(len(now.vorticity)), wavenumbers.squared
+    k2 = wavenumbers.squared
     for k in range(len(now.vorticity)):
         out[to.wind + k] = out[to.divergence + k] = now.divergence[k]
-        out[to.wind + to.vectors + k] = out[to.vorticity + k] = now.vorticity[k]
+        out[to.wind + to.vectors + k] = now.vorticity[k]
         out[to.temperature + k] = now.temperature[k]
     out[to.log_pressure] = now.log_pressure
     out[to.slope] = -k2 * now.log_pressure  # a gradient is the wind whose divergence is this
-    out[to.del4_log_pressure] = k2 * k2 * now.log_pressure
+    if to.for_dynamics:
+        for k in range(len(now.vorticity)):
+            out[to.vorticity + k] = now.vorticity[k]
+        out[to.del4_log_pressure] = k2 * k2 * now.log_pressure

@@ -1,20 +1,19 @@
-"""The spectral core's settings, and the truncations that it runs at."""
+"""The spectral core's settings."""
 
-import numpy as np
+from typing import Any, Literal
 
-from components.atmosphere.dynamics.spectral.harmonics import gaussian_quadrature
-from coupler.errors import InputError
 from coupler.options import Options, parameter
-from regrid_weights import Grid
 
-# Seconds. Each carries a wind of at least 110 m/s: the limit is a / (truncation x step).
-DEFAULT_TIMESTEPS = {21: 1800, 31: 1800, 42: 1200, 47: 1200, 63: 900, 85: 600}
+Transport = Literal["semi_lagrangian", "spectral", "hybrid"]
 
 
 class SpectralOptions(Options):
     time_filter: float = parameter(0.06, "1", "Robert-Asselin coefficient", ge=0, le=0.5)
     low_time_filter: float = parameter(
         0.3, "1", "the same in the boundary layer, whose mixing feeds two-step noise", ge=0, le=0.5
+    )
+    low_filter_wavenumber: int = parameter(
+        0, "1", "longer waves get less of low_time_filter, and none from half this down", ge=0
     )
     del4_diffusion: float = parameter(
         1e16,
@@ -29,16 +28,18 @@ class SpectralOptions(Options):
     courant_limit_pressure: float = parameter(
         4e4, "Pa", "above this, a wind too fast for the step truncates its level", ge=0
     )
-
-
-def truncation_of(grid: Grid) -> int:
-    """The triangular truncation whose quadratic terms this Gaussian grid holds without aliasing."""
-    truncation = (grid.shape[-1] - 1) // 3
-    if truncation in DEFAULT_TIMESTEPS and grid.is_rectilinear:
-        rows, columns = grid.shape
-        latitudes = np.degrees(np.arcsin(gaussian_quadrature(rows)[0]))
-        expected = columns == 2 * rows == 16 * round(columns / 16)
-        if expected and np.allclose(grid.lat_axis, latitudes, rtol=0, atol=1e-4):
-            return truncation
-    names = ", ".join(f"T{known}" for known in DEFAULT_TIMESTEPS)
-    raise InputError(f"The spectral core cannot run on grid {grid.name}. Choose from {names}.")
+    transport: Transport = parameter(
+        "semi_lagrangian",
+        "",
+        "semi_lagrangian, spectral, or hybrid (spectral where there is no q0)",
+    )
+    tracers: dict[str, dict[str, Any]] = parameter(
+        {}, "", "by name: its own `transport`, and the hybrid variable's `q0`, `p` and `q_low`"
+    )
+    physics_grid: Literal["quadratic", "linear"] = parameter(
+        "quadratic", "", "for physics, coupling and history: quadratic, or the smaller linear one"
+    )
+    physics_filter: bool = parameter(False, "", "smooth what physics sees, and what it adds")
+    orography_fit: Literal["truncated", "optimal"] = parameter(
+        "truncated", "", "truncated, or optimal, which has far smaller ripples over the sea"
+    )

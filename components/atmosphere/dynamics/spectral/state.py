@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupler.kernels import LANES, Fields, Profile, inline, routine, variable
+from coupler.kernels import LANES, Fields, Profile, routine, variable
 
 REFERENCE_TEMPERATURE = 300.0
 """K. The semi-implicit scheme's isothermal atmosphere; only departures from it are transformed."""
@@ -24,6 +24,8 @@ class Spectrum(Fields):
 class Wavenumbers(Fields):
     total = variable("1", "n")
     squared = variable("m-2", "n (n + 1) / a^2, which is minus the Laplacian")
+    smoothing = variable("1", "what the physics filter leaves")
+    spared = variable("1", "how far the wave is spared the boundary layer's time filter")
 
 
 class Snapshot(Fields):
@@ -52,6 +54,7 @@ class MidstepWind(Fields):
 class Analysed(NamedTuple):
     """The first channel of each field that goes from the grid to spectral space."""
 
+    has_increments: bool  # else they have no channels
     wind_increment: int
     force: int
     heat_flux: int
@@ -67,6 +70,7 @@ class Analysed(NamedTuple):
 class Synthesised(NamedTuple):
     """The same, on the way back."""
 
+    for_dynamics: bool  # else friction, vorticity and del-4 have no channels
     wind: int
     friction: int
     slope: int
@@ -79,46 +83,48 @@ class Synthesised(NamedTuple):
     channels: int
 
 
-@inline
-def _whole_groups(channels: int) -> int:
-    return (channels + LANES - 1) // LANES * LANES
+def whole_groups(channels: int) -> int:
+    return -(-channels // LANES) * LANES
 
 
-@inline
-def analysed_channels(levels: int) -> Analysed:
-    vectors = _whole_groups(3 * levels)
+def analysed_channels(levels: int, physics: bool, dynamics: bool) -> Analysed:
+    """The physics' grid gives increments, and the dynamics' grid tendencies."""
+    increment, tendency = physics * levels, dynamics * levels
+    vectors = whole_groups(increment + 2 * tendency)
     scalars = 2 * vectors
-    surface = scalars + 3 * levels
+    surface = scalars + increment + 2 * tendency
     return Analysed(
+        has_increments=physics,
         wind_increment=0,
-        force=levels,
-        heat_flux=2 * levels,
+        force=increment,
+        heat_flux=increment + tendency,
         vectors=vectors,
         temperature_increment=scalars,
-        heating=scalars + levels,
-        bernoulli=scalars + 2 * levels,
+        heating=scalars + increment,
+        bernoulli=scalars + increment + tendency,
         log_pressure_increment=surface,
-        log_pressure_tendency=surface + 1,
-        channels=_whole_groups(surface + 2),
+        log_pressure_tendency=surface + physics,
+        channels=whole_groups(surface + physics + dynamics),
     )
 
 
-@inline
-def synthesised_channels(levels: int) -> Synthesised:
-    vectors = _whole_groups(2 * levels + 1)
+def synthesised_channels(levels: int, dynamics: bool) -> Synthesised:
+    optional = dynamics * levels
+    vectors = whole_groups(levels + optional + 1)
     scalars = 2 * vectors
-    surface = scalars + 3 * levels
+    surface = scalars + optional + 2 * levels
     return Synthesised(
+        for_dynamics=dynamics,
         wind=0,
         friction=levels,
-        slope=2 * levels,
+        slope=levels + optional,
         vectors=vectors,
         vorticity=scalars,
-        divergence=scalars + levels,
-        temperature=scalars + 2 * levels,
+        divergence=scalars + optional,
+        temperature=scalars + optional + levels,
         log_pressure=surface,
         del4_log_pressure=surface + 1,
-        channels=_whole_groups(surface + 2),
+        channels=whole_groups(surface + 1 + dynamics),
     )
 
 

@@ -5,23 +5,25 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from components.atmosphere.columns import Air
+from components.atmosphere.columns import VAPOUR, Air
 from components.atmosphere.dynamics.spectral import delivery, leapfrog, tendencies, transforms
-from components.atmosphere.dynamics.spectral.diffusion import Diffusion, note_peak_winds
-from components.atmosphere.dynamics.spectral.fixers import Ledger, sum_pressure, take_stock
-from components.atmosphere.dynamics.spectral.harmonics import Harmonics
+from components.atmosphere.dynamics.spectral.diffusion import (
+    Diffusion,
+    gather_peak_winds,
+    note_peak_winds,
+)
+from components.atmosphere.dynamics.spectral.dynamics import Dynamics, Transform, build_transform
+from components.atmosphere.dynamics.spectral.fixers import Fixers, Ledger, sum_pressure, take_stock
 from components.atmosphere.dynamics.spectral.semi_implicit import GravityWaves
 from components.atmosphere.dynamics.spectral.state import (
     MidstepWind,
     Snapshot,
     Spectrum,
     Wavenumbers,
-    analysed_channels,
     clear,
-    synthesised_channels,
 )
 from components.atmosphere.dynamics.spectral.vertical import Coordinate
-from coupler.kernels import Record, as_lanes, kernel, scratch
+from coupler.kernels import Fields, Record, as_lanes, kernel, scratch, single
 
 
 @kernel
@@ -33,56 +35,59 @@ def leave_grid(
     sums: NDArray[np.float64],
     coordinate: Coordinate,
     diffusion: Diffusion,
-    harmonics: Harmonics,
-    fourier: NDArray[np.float32],
+    transform: Transform,
 ) -> None:
     """For a pair of rows: increments and tendencies, as Fourier coefficients."""
-    at = analysed_channels(len(now.u))
+    harmonics, at = transform.harmonics, transform.analysed
     rows = scratch(transforms.blocks_per_pair(harmonics), at.channels)
+    humidity = scratch(len(now.u))
+    clear(humidity)
     for index in range(len(rows)):
         b = transforms.grid_block(harmonics, pair, index)
         clear(rows[index])
         take_stock(air[b], ledger[b], coordinate, sums)
         note_peak_winds(now[b], diffusion)
-        tendencies.increments(air[b], now[b], rows[index])
-        tendencies.adiabatic_terms(air[b], now[b], coordinate, rows[index])
-    transforms.fourier_analysis(rows, pair, harmonics, as_lanes(fourier))
+        tendencies.increments(air[b], now[b], at, rows[index])
+        if len(air.tracers):
+            for k in range(len(humidity)):
+                humidity[k] = air[b].tracers[VAPOUR, k]
+        ground = single(air[b].surface_geopotential)
+        tendencies.adiabatic_terms(now[b], ground, humidity, coordinate, at, rows[index])
+    transforms.fourier_analysis(rows, pair, harmonics, as_lanes(transform.fourier_in))
 
 
 @kernel
 def advance_spectrum(
     m: int,
-    fourier_in: NDArray[np.float32],
     old: Spectrum,
     now: Spectrum,
     wavenumbers: Wavenumbers,
     waves: GravityWaves,
     diffusion: Diffusion,
     clock: Record,
-    harmonics: Harmonics,
-    fourier_out: NDArray[np.float32],
+    transform: Transform,
 ) -> None:
     """For one zonal wavenumber: from tendencies to the new state, both as Fourier coefficients."""
-    at, to = analysed_channels(len(now.vorticity)), synthesised_channels(len(now.vorticity))
-    first = harmonics.first_block[m]
-    blocks = harmonics.first_block[m + 1] - first
+    harmonics, at, to = transform.harmonics, transform.analysed, transform.synthesised
+    first, blocks = transforms.spectral_blocks(harmonics, m)
     terms, out = scratch(blocks, at.channels), scratch(blocks, to.channels)
-    transforms.legendre_analysis(as_lanes(fourier_in)[m], m, harmonics, at.vectors, terms)
+    transforms.legendre_analysis(as_lanes(transform.fourier_in)[m], m, harmonics, at.vectors, terms)
     for i in range(blocks):
         b = first + i
         clear(out[i])
-        leapfrog.add_increments(old[b], terms[i])
-        leapfrog.add_increments(now[b], terms[i])
-        leapfrog.leap(old[b], now[b], terms[i], wavenumbers[b], waves, diffusion, clock, out[i])
-        leapfrog.offer_state(now[b], wavenumbers[b], out[i])
-    transforms.legendre_synthesis(out, m, harmonics, to.vectors, as_lanes(fourier_out)[m])
+        if at.has_increments:
+            leapfrog.add_increments(old[b], now[b], at, terms[i])
+        leapfrog.leap(
+            old[b], now[b], at, terms[i], wavenumbers[b], waves, diffusion, clock, to, out[i]
+        )
+        leapfrog.offer_state(now[b], wavenumbers[b], to, out[i])
+    transforms.legendre_synthesis(out, m, harmonics, to.vectors, as_lanes(transform.fourier_out)[m])
 
 
 @kernel
 def return_to_grid(
     pair: int,
-    fourier: NDArray[np.float32],
-    harmonics: Harmonics,
+    transform: Transform,
     coordinate: Coordinate,
     diffusion: Diffusion,
     clock: Record,
@@ -92,13 +97,69 @@ def return_to_grid(
     ledger: Ledger,
     sums: NDArray[np.float64],
 ) -> None:
-    """For a pair of rows: the new state on the grid."""
-    at = synthesised_channels(len(now.u))
-    rows = scratch(transforms.blocks_per_pair(harmonics), at.channels)
-    transforms.fourier_synthesis(as_lanes(fourier), pair, harmonics, rows)
+    """For a pair of rows: the new state on the physics' grid.
+
+    If that is the dynamics' grid too, diffusion's heating goes to the columns alone, so that the
+    next step takes it as physics.
+    """
+    harmonics, to = transform.harmonics, transform.synthesised
+    rows = scratch(transforms.blocks_per_pair(harmonics), to.channels)
+    warming = scratch(len(now.u))
+    clear(warming)
+    transforms.fourier_synthesis(as_lanes(transform.fourier_out), pair, harmonics, rows)
     for index in range(len(rows)):
-        b = transforms.grid_block(harmonics, pair, index)
-        delivery.take_snapshot(rows[index], now[b], midstep[b])
-        delivery.fill_columns(rows[index], now[b], coordinate, diffusion, clock.timestep, air[b])
+        b, fields = transforms.grid_block(harmonics, pair, index), rows[index]
+        delivery.average_winds(fields, to, now[b], midstep[b])
+        delivery.take_snapshot(fields, to, now[b])
+        if to.for_dynamics:
+            delivery.diffusive_warming(fields, to, now[b], coordinate, diffusion, clock, warming)
+        delivery.fill_columns(now[b], warming, air[b])
         delivery.diagnose_vertical_wind(now[b], coordinate, midstep[b], air[b])
         sum_pressure(air[b], ledger[b], sums)
+
+
+class SingleTransform:
+    """Physics and dynamics share one grid and one snapshot, as in CCM3."""
+
+    def __init__(self, dynamics: Dynamics, air: Air, fixers: Fixers) -> None:
+        self.dynamics, self.air, self.fixers = dynamics, air, fixers
+        self.midstep = MidstepWind(air.columns, level=dynamics.levels)
+        self._connect()
+
+    def _connect(self) -> None:
+        """`view` is the state as physics was given it, and `physics` the way to its grid."""
+        self.view = self.dynamics.snapshot
+        self.physics = build_transform(self.dynamics.harmonics, self.dynamics.levels, True, True)
+
+    def stores(self) -> dict[str, Fields]:
+        """What it adds to the restart state, by prefix."""
+        return {}
+
+    def collect(self, clock: Record) -> None:
+        """Take stock of the columns, and read what physics has added to them."""
+        dynamics, fixers = self.dynamics, self.fixers
+        leave_grid(
+            len(self.physics.harmonics.weights), self.air, self.view, fixers.ledger, fixers.before,
+            dynamics.coordinate, dynamics.diffusion, self.physics,
+        )  # fmt: skip
+
+    def advance(self, clock: Record) -> None:
+        """Step the spectrum, and refill the columns, all but their tracers."""
+        self._leap(self.physics, clock)
+        self._deliver(clock)
+
+    def _leap(self, transform: Transform, clock: Record) -> None:
+        dynamics, diffusion = self.dynamics, self.dynamics.diffusion
+        gather_peak_winds(len(diffusion.block_peaks), diffusion.block_peaks, diffusion.peak_wind)
+        advance_spectrum(
+            dynamics.truncation + 1, dynamics.old, dynamics.now, dynamics.wavenumbers,
+            dynamics.waves, diffusion, clock, transform,
+        )  # fmt: skip
+
+    def _deliver(self, clock: Record) -> None:
+        dynamics, fixers = self.dynamics, self.fixers
+        return_to_grid(
+            len(self.physics.harmonics.weights), self.physics, dynamics.coordinate,
+            dynamics.diffusion, clock, self.view, self.midstep, self.air,
+            fixers.ledger, fixers.after,
+        )  # fmt: skip

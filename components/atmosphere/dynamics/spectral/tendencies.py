@@ -7,11 +7,11 @@ dT/dt            = heating - div(heat flux)
 
 from __future__ import annotations
 
-from components.atmosphere.columns import VAPOUR, Air
+from components.atmosphere.columns import Air
 from components.atmosphere.dynamics.spectral.state import (
     REFERENCE_TEMPERATURE,
+    Analysed,
     Snapshot,
-    analysed_channels,
 )
 from components.atmosphere.dynamics.spectral.vertical import (
     Coordinate,
@@ -22,13 +22,12 @@ from components.atmosphere.dynamics.spectral.vertical import (
 )
 from components.common.thermodynamics import virtual_temperature
 from coupler.constants import CP_AIR, R_DRY_AIR, REFERENCE_PRESSURE
-from coupler.kernels import Profile, double, exp, log, routine, scratch, single
+from coupler.kernels import Profile, Real, double, exp, log, routine, scratch
 
 
 @routine
-def increments(air: Air, now: Snapshot, out: Profile) -> None:
+def increments(air: Air, now: Snapshot, at: Analysed, out: Profile) -> None:
     """All that has been added to the columns since the snapshot."""
-    at = analysed_channels(len(now.u))
     for k in range(len(now.u)):
         out[at.wind_increment + k] = air.eastward_wind[k] - now.u[k]
         out[at.wind_increment + at.vectors + k] = air.northward_wind[k] - now.v[k]
@@ -39,19 +38,23 @@ def increments(air: Air, now: Snapshot, out: Profile) -> None:
 
 
 @routine
-def adiabatic_terms(air: Air, now: Snapshot, coordinate: Coordinate, out: Profile) -> None:
+def adiabatic_terms(
+    now: Snapshot,
+    surface_geopotential: Real,
+    humidity: Profile,
+    coordinate: Coordinate,
+    at: Analysed,
+    out: Profile,
+) -> None:
     levels = len(now.u)
-    at = analysed_channels(levels)
     flux, omega = scratch(levels + 1), scratch(levels)
     surface_pressure = REFERENCE_PRESSURE * exp(now.log_pressure)
     out[at.log_pressure_tendency] = vertical_motion(now, surface_pressure, coordinate, flux, omega)
 
-    geopotential_below = single(air.surface_geopotential)
+    geopotential_below = surface_geopotential
     for k in range(levels - 1, -1, -1):
         u, v, departure = now.u[k], now.v[k], now.temperature[k]
-        virtual = departure + REFERENCE_TEMPERATURE
-        if len(air.tracers):
-            virtual = virtual_temperature(virtual, single(air.tracers[VAPOUR, k]))
+        virtual = virtual_temperature(departure + REFERENCE_TEMPERATURE, humidity[k])
         volume = R_DRY_AIR * virtual / mid_pressure(coordinate, k, surface_pressure)  # m3 kg-1
         delta_p = thickness(coordinate, k, surface_pressure)
         half_inverse = 0.5 / delta_p

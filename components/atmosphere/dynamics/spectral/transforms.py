@@ -55,6 +55,12 @@ def grid_block(harmonics: Harmonics, pair: int, index: int) -> int:
     return (2 * len(harmonics.weights) - 2 - pair) * per_row + index
 
 
+@inline
+def spectral_blocks(harmonics: Harmonics, m: int) -> tuple[int, int]:
+    """Wavenumber m's first block, and how many it has."""
+    return harmonics.first_block[m], harmonics.first_block[m + 1] - harmonics.first_block[m]
+
+
 @routine
 def fourier_analysis(rows: Profile, pair: int, harmonics: Harmonics, fourier: Profile) -> None:
     """One complex transform serves both rows: the south is its real part."""

@@ -1,7 +1,5 @@
 """The spectral core: balance, conservation, the seam with physics, and reproducibility."""
 
-from importlib.resources import files
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -10,84 +8,33 @@ from components.atmosphere.columns import (
     CLOUD_ICE,
     CLOUD_LIQUID,
     WATER_VAPOUR,
-    Air,
     Tracer,
-    column_energy,
     diagnose_geometry,
 )
-from components.atmosphere.dynamics import baroclinic_wave
 from components.atmosphere.dynamics.spectral import SpectralCore
-from components.atmosphere.dynamics.spectral.options import DEFAULT_TIMESTEPS
-from components.atmosphere.levels import HybridLevels, hybrid_levels
-from coupler.constants import EARTH_RADIUS, EARTH_ROTATION, GRAVITY, R_DRY_AIR, SECONDS_PER_DAY
+from components.atmosphere.dynamics.spectral.grids import DEFAULT_TIMESTEPS
+from components.atmosphere.levels import HybridLevels
+from coupler.constants import EARTH_RADIUS, EARTH_ROTATION, GRAVITY, R_DRY_AIR
 from coupler.errors import InputError
 from coupler.kernels import set_threads, thread_count
-from regrid_weights import load_grid, remap
+from regrid_weights import load_grid
 from tests.kernel_support import scale_in_kernel
-
-L18 = hybrid_levels(18)
-SPECIES = WATER_VAPOUR, Tracer("smoke"), Tracer("absent")
-
-
-def make_core(name="T21", levels=L18, species=(), orography=None, perturbed=True, **options):
-    """A core with the baroclinic wave's state in its columns, not yet begun."""
-    grid = load_grid(name)
-    air = Air(grid.size, species, level=levels.count)
-    height = (orography or baroclinic_wave.orography)(grid)
-    timestep = SpectralCore.default_timestep(grid)
-    core = SpectralCore(SpectralCore.Options(**options), grid, levels, timestep, air, height)
-    baroclinic_wave.set_initial_state(air, grid, levels, perturbed)
-    return core
-
-
-def run(core, days):
-    core.begin()
-    for _ in range(round(days * SECONDS_PER_DAY / core.timestep)):
-        core.step()
-    return core.air
-
-
-def mean(core, values):
-    return np.average(values, axis=0, weights=core.grid.area)
-
-
-def mountains(grid):
-    with xr.open_dataset(files("cases.inputdata") / "topography.nc") as data:
-        return remap(data.orog.values.ravel(), load_grid("0.5deg"), grid).ravel()
-
-
-def sigma_levels(count):
-    return HybridLevels(np.zeros(count + 1), np.linspace(0, 1, count + 1))
-
-
-def flat(grid):
-    return np.zeros(grid.size)
-
-
-def stormy_core(species=SPECIES, **options):
-    """Jets thrown at the mountains, with smooth vapour, a sharp cloud and an absent tracer."""
-    core = make_core(species=species, orography=mountains, **options)
-    air, grid = core.air, core.grid
-    air.set("surface_pressure", 1e5 * np.exp(-air.surface_geopotential / (R_DRY_AIR * 280)))
-    vapour = 0.02 * np.cos(np.radians(grid.lat))[:, None] ** 2 * L18.b_mid**3
-    cloud = 1e-4 * ((abs(grid.lat - 40) < 15) & (grid.lon < 90))[:, None] * (L18.b_mid > 0.3)
-    air.set("tracers", np.stack([vapour, cloud, 0 * cloud], axis=1))
-    return core
-
-
-def noisy_physics(air, seed):
-    random = np.random.default_rng(seed)
-    air.temperature += random.normal(0, 0.1, air.temperature.shape)
-    air.eastward_wind *= 0.999
-    air.tracers *= random.uniform(0.99, 1.01, air.tracers.shape)
-    air.surface_pressure += random.normal(0, 1, air.surface_pressure.shape)
-
-
-def totals(core):
-    diagnose_geometry(core.air, core.levels)
-    mass = core.air.get("mass")
-    tracers = (core.air.get("tracers") * mass[:, None]).sum(axis=2)
-    return mean(core, np.column_stack([mass.sum(axis=1), column_energy(core.air), tracers]))
+from tests.spectral_support import (
+    L18,
+    SPECIES,
+    each_choice,
+    flat,
+    make_core,
+    mean,
+    noisy_physics,
+    resting_core,
+    run,
+    same_bits,
+    sigma_levels,
+    steps,
+    stormy_core,
+    totals,
+)
 
 
 def test_the_baroclinic_wave_deepens_as_in_another_spectral_model():
@@ -111,18 +58,6 @@ def test_the_unperturbed_jets_stay_steady_and_zonal():
     assert np.sqrt(mean(core, below_sponge**2)).max() < 0.1
     assert np.ptp(wind.reshape(*core.grid.shape, -1), axis=1).max() < 1e-3
     assert abs(core.air.surface_pressure - 1e5).max() < 30
-
-
-def resting_core(levels, lapse, **options):
-    """Air at rest over real mountains, with a tropopause at 216.65 K."""
-    core = make_core("T42", levels, orography=mountains, **options)
-    air, exponent = core.air, R_DRY_AIR * lapse / GRAVITY
-    ground = 1 - lapse * air.surface_geopotential / GRAVITY / 288
-    air.set("surface_pressure", 1e5 * ground ** (1 / exponent))
-    diagnose_geometry(air, levels)
-    air.temperature = np.maximum(288 * (air.pressure.astype(float) / 1e5) ** exponent, 216.65)
-    air.eastward_wind = 0
-    return core
 
 
 def spurious_wind(levels, lapse, days=1):
@@ -162,8 +97,9 @@ def test_diffusion_carries_little_heat_up_mountainsides():
     assert change[10:-2].max() < 0.2 * change[-1]
 
 
-def test_a_step_keeps_mass_tracers_and_energy_and_reports_its_fixes():
-    core = stormy_core()
+@each_choice
+def test_a_step_keeps_mass_tracers_and_energy_and_reports_its_fixes(options):
+    core = stormy_core(**options)
     core.begin()
     for step in range(12):
         noisy_physics(core.air, step)
@@ -210,14 +146,17 @@ def test_the_fixers_report_a_leak_in_transport(monkeypatch, species, waters):
     assert extra == pytest.approx(0.01 * water, rel=2e-3)
 
 
-def test_a_uniform_tracer_stays_uniform():
-    core = stormy_core()
+@each_choice
+def test_a_uniform_tracer_stays_uniform(options):
+    core = stormy_core(**options)
     core.air.tracers[:, 2] = 3e-4
-    assert run(core, days=0.25).tracers[:, 2] == pytest.approx(3e-4, rel=1e-6)
+    tolerance = 1e-4 if "transport" in options else 1e-6
+    assert abs(run(core, days=0.25).tracers[:, 2] / 3e-4 - 1).max() < tolerance
 
 
-def test_frictional_heating_leaves_the_energy_fixer_little_to_do():
-    core = make_core(del4_diffusion=1e18)
+@pytest.mark.parametrize("grid", ["quadratic", "linear"])
+def test_frictional_heating_leaves_the_energy_fixer_little_to_do(grid):
+    core = make_core(del4_diffusion=1e18, physics_grid=grid)
 
     def kinetic_energy():
         wind_squared = core.air.get("eastward_wind") ** 2 + core.air.get("northward_wind") ** 2
@@ -232,8 +171,9 @@ def test_frictional_heating_leaves_the_energy_fixer_little_to_do():
     assert abs(core.sources()["energy fixer"].energy) < 0.05 * lost
 
 
-def test_an_increment_is_applied_once_and_starts_no_oscillation():
-    core = make_core(orography=flat)
+@each_choice
+def test_an_increment_is_applied_once_and_starts_no_oscillation(options):
+    core = make_core(species=SPECIES, orography=flat, **options)
     core.air.temperature, core.air.eastward_wind = 270.0, 0.0
     air = run(core, days=0.1)
     # Opposite signs and equal mass, so that no fixer could make up for a missed increment.
@@ -287,20 +227,10 @@ def test_the_courant_limiter_carries_a_wind_too_fast_for_the_step(limit, survive
         assert np.isfinite(run(core, days=3).temperature).all() == survives
 
 
-def same_bits(one, other):
-    states = [core.restart_state() | core.air.restart_state("air_") for core in (one, other)]
-    return all(np.array_equal(states[0][name], states[1][name]) for name in states[0])
-
-
-def steps(core, numbers):
-    for step in numbers:
-        noisy_physics(core.air, step)
-        core.step()
-
-
+@each_choice
 @pytest.mark.parametrize("stop", [0, 3])
-def test_a_restart_on_other_threads_gives_the_same_bits(stop):
-    unbroken, restarted = stormy_core(), stormy_core()
+def test_a_restart_on_other_threads_gives_the_same_bits(stop, options):
+    unbroken, restarted = stormy_core(**options), stormy_core(**options)
     unbroken.begin()
     steps(unbroken, range(stop))
     restarted.air.restore(unbroken.air.restart_state())
@@ -359,3 +289,12 @@ def two_step_noise(**options):
 def test_the_low_time_filter_keeps_a_mixed_gale_from_two_step_noise():
     assert two_step_noise() < 0.5  # m/s
     assert not two_step_noise(low_time_filter=0.06) < 50  # it grows until it is NaN
+
+
+def test_the_low_time_filter_can_spare_the_storms_and_still_stop_the_noise():
+    def depth(**options):
+        return 1e5 - run(make_core(**options), days=10).surface_pressure.min()
+
+    assert two_step_noise(low_filter_wavenumber=16) < 0.5
+    weak, spared, strong = depth(low_time_filter=0.06), depth(low_filter_wavenumber=16), depth()
+    assert abs(weak - spared) < 0.5 * (weak - strong)

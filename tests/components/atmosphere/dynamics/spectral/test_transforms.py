@@ -5,12 +5,12 @@ import pytest
 from scipy.special import sph_harm_y
 
 from components.atmosphere.dynamics.spectral import transforms
+from components.atmosphere.dynamics.spectral.grids import DEFAULT_TIMESTEPS
 from components.atmosphere.dynamics.spectral.harmonics import (
+    ScalarTransform,
     build_harmonics,
-    spectral_fit,
     total_wavenumbers,
 )
-from components.atmosphere.dynamics.spectral.options import DEFAULT_TIMESTEPS
 from coupler.constants import EARTH_RADIUS
 from coupler.kernels import LANES, as_lanes, from_blocks, kernel, scratch, to_blocks
 from regrid_weights import load_grid
@@ -90,4 +90,6 @@ def test_the_fit_keeps_resolved_waves_and_removes_the_rest():
     grid = load_grid("T21")
     resolved = harmonic(grid, 5, 21, 1 + 2j)[0] + 3.0
     field = resolved + harmonic(grid, 5, 22, 1j)[0] + harmonic(grid, 25, 25, 1)[0]
-    assert spectral_fit(field.reshape(grid.shape), 21).ravel() == pytest.approx(resolved, abs=1e-11)
+    transform = ScalarTransform(21, grid.shape)
+    fitted = transform.synthesise(transform.analyse(field.reshape(grid.shape)))
+    assert fitted.ravel() == pytest.approx(resolved, abs=1e-11)

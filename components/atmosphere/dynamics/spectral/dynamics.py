@@ -1,0 +1,71 @@
+"""`Dynamics`: the tables and the state that a step works on, wherever the physics runs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from components.atmosphere.dynamics.spectral import state
+from components.atmosphere.dynamics.spectral.diffusion import build_diffusion
+from components.atmosphere.dynamics.spectral.harmonics import (
+    Harmonics,
+    build_harmonics,
+    total_wavenumbers,
+)
+from components.atmosphere.dynamics.spectral.options import SpectralOptions
+from components.atmosphere.dynamics.spectral.semi_implicit import build_gravity_waves
+from components.atmosphere.dynamics.spectral.transforms import fourier_buffer
+from components.atmosphere.dynamics.spectral.vertical import build_coordinate
+from components.atmosphere.levels import HybridLevels
+from coupler.constants import EARTH_RADIUS, EARTH_ROTATION
+from regrid_weights import load_grid
+
+FILTER_AT_TRUNCATION = 0.1  # what the physics filter leaves of the shortest wave
+
+
+class Transform(NamedTuple):
+    """The way between one grid and the spectrum, in both directions."""
+
+    harmonics: Harmonics
+    analysed: state.Analysed
+    synthesised: state.Synthesised
+    fourier_in: NDArray[np.float32]
+    fourier_out: NDArray[np.float32]
+
+
+def build_transform(harmonics: Harmonics, levels: int, physics: bool, dynamics: bool) -> Transform:
+    """For a grid that serves the physics, the dynamics, or both."""
+    at = state.analysed_channels(levels, physics, dynamics)
+    to = state.synthesised_channels(levels, dynamics)
+    buffers = fourier_buffer(harmonics, at.channels), fourier_buffer(harmonics, to.channels)
+    return Transform(harmonics, at, to, *buffers)
+
+
+def physics_filter(n: NDArray[np.int64], truncation: int) -> NDArray[np.float64]:
+    """Scinocca et al. (2008), eq. 15: exp(-[n (n + 1) / (n0 (n0 + 1))]^2)."""
+    within = np.minimum(n * (n + 1) / (truncation * (truncation + 1)), 1.0)
+    return np.asarray(FILTER_AT_TRUNCATION ** (within**2))
+
+
+class Dynamics:
+    def __init__(self, options: SpectralOptions, truncation: int, levels: HybridLevels) -> None:
+        self.truncation, self.levels = truncation, levels.count
+        self.grid = grid = load_grid(f"T{truncation}")
+        self.harmonics = build_harmonics(truncation, *grid.shape)
+        self.coordinate = build_coordinate(levels)
+        self.waves = build_gravity_waves(self.coordinate)
+        self.snapshot = state.Snapshot(grid.size, level=levels.count)
+        self.snapshot.coriolis = 2 * EARTH_ROTATION * np.sin(np.radians(grid.lat))
+        self.diffusion = build_diffusion(options, truncation, self.coordinate, self.snapshot.blocks)
+
+        n = total_wavenumbers(self.harmonics)
+        self.old = state.Spectrum(len(n), level=levels.count)
+        self.now = state.Spectrum(len(n), level=levels.count)
+        self.wavenumbers = state.Wavenumbers(len(n))
+        self.wavenumbers.total = n
+        self.wavenumbers.squared = n * (n + 1) / EARTH_RADIUS**2
+        self.wavenumbers.smoothing = physics_filter(n, truncation) if options.physics_filter else 1
+        if shortest := options.low_filter_wavenumber:
+            self.wavenumbers.spared = np.clip(2 - 2 * n / shortest, 0, 1)
