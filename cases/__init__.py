@@ -1,4 +1,4 @@
-"""What a user touches: the `esm-case` command, and `Case`, which does the same from Python."""
+"""What a user touches: the `esm-case` command, and `Case` and `Ensemble` for Python."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cases.case import Case
+    from cases.ensemble.ensemble import Ensemble
 
-__all__ = ["Case"]
+__all__ = ["Case", "Ensemble"]
 
 
 def __getattr__(name: str) -> Any:
@@ -16,4 +17,8 @@ def __getattr__(name: str) -> Any:
         from cases.case import Case
 
         return Case
+    if name == "Ensemble":
+        from cases.ensemble.ensemble import Ensemble
+
+        return Ensemble
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

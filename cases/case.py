@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -14,7 +15,7 @@ import tomlkit
 
 from cases import case_file, checkpoints, runner
 from cases.assembly import Assembly
-from cases.case_file import CASE_FILE
+from cases.case_file import CASE_FILE, ENSEMBLE_FILE
 from cases.means import global_means, history_files, open_history
 from coupler.budget import Budget, Period
 from coupler.clock import format_date, format_seconds
@@ -27,6 +28,8 @@ from regrid_weights import GridError
 if TYPE_CHECKING:
     import xarray
 
+    from cases.report.study import Subject
+
 Settings = Mapping[str, Any]
 
 
@@ -38,7 +41,34 @@ def _grid_faults_as_input_errors() -> Iterator[None]:
         raise InputError(str(error)) from None
 
 
-class Case:
+class Reported(ABC):
+    """A case or an ensemble."""
+
+    directory: Path
+
+    @abstractmethod
+    def subject(self, skip_months: int | None) -> Subject:
+        """What a report shows of it."""
+
+    def report(
+        self,
+        obs: str | Path | Sequence[str | Path] | None = None,
+        against: Reported | str | Path | None = None,
+        skip_months: int | None = None,
+    ) -> Path:
+        """Write report/index.html, and return its path. See docs/report.md."""
+        from cases.ensemble.ensemble import case_or_ensemble
+        from cases.report.page import write_report
+
+        other = against if isinstance(against, Reported | None) else case_or_ensemble(against)
+        files = [obs] if isinstance(obs, str | Path) else obs or []
+        page = self.directory / "report" / "index.html"
+        with _grid_faults_as_input_errors():
+            subject = self.subject(skip_months)
+            return write_report(page, subject, other.subject(skip_months) if other else None, files)
+
+
+class Case(Reported):
     """A case directory. Bad settings raise `coupler.InputError`; a failed run, `RunError`."""
 
     def __init__(self, directory: str | Path | None = None) -> None:
@@ -100,13 +130,8 @@ class Case:
         own = case_file.flatten(self._document().unwrap())
         shared = ("run.calendar", "planet.", "atmosphere.", "land.", "ocean.grid", "sea_ice.grid")
         settings = {key: value for key, value in own.items() if whole or key.startswith(shared)}
-        for key, value in settings.items():  # relative paths would now start from elsewhere
-            if isinstance(value, str) and key != "description":
-                path = self.directory / Path(value).expanduser()
-                if key.endswith("_file") or Path(str(path).rsplit("#", 1)[0]).is_file():
-                    settings[key] = str(path)
-        date = read_manifest(restart)["date"].removesuffix("T00:00:00")
-        case_file.change_settings(document, settings | {"run.start": date})
+        settings |= case_file.paths_through(self.directory, settings, self.directory)
+        case_file.change_settings(document, settings | {"run.start": checkpoints.date_of(restart)})
         return restart
 
     def _document(self) -> tomlkit.TOMLDocument:
@@ -118,6 +143,10 @@ class Case:
 
     def set(self, settings: Settings) -> None:
         """Change dotted keys of case.toml, keeping its comments. None restores a default."""
+        case_file.write_document(self.directory / CASE_FILE, self.changed_document(settings))
+
+    def changed_document(self, settings: Settings) -> tomlkit.TOMLDocument:
+        """What `set` would write, checked."""
         document = self._document()
         case_file.change_settings(document, settings)
         model = _assemble(document, self.directory)
@@ -125,7 +154,7 @@ class Case:
             checkpoints.check_compatible(model, manifest)
         else:
             model.check_first_run()
-        case_file.write_document(self.directory / CASE_FILE, document)
+        return document
 
     def run(
         self,
@@ -135,14 +164,17 @@ class Case:
         threads: int | None = None,
         from_previous: bool = False,
         progress: runner.Progress | None = None,
+        stop: Callable[[], bool] | None = None,
     ) -> runner.RunResult:
         """Go on from the newest restart, for the given length or else `run.length`.
 
-        `from_previous` sets the newest restart aside, and goes on from the one before it.
+        `from_previous` sets the newest restart aside, and goes on from the one before it. `stop`
+        is asked after each step, and ends the run as Ctrl-C does.
         """
-        length = _length(days, months, years)
-        if threads is not None and not 1 <= threads <= 1024:
-            raise InputError(f"The number of threads must be from 1 to 1024, not {threads}.")
+        length = run_length(days, months, years)
+        check_threads(threads)
+        if (self.directory / ENSEMBLE_FILE).exists():
+            raise InputError(f"{self.directory} is an ensemble. Run it with `esm-case ensemble`.")
         with runner.RunLog() as run_log:
             model = _assemble(self._document(), self.directory)
             restarts = list_restarts(self.directory / "restart")
@@ -161,7 +193,7 @@ class Case:
                 if damaged:
                     _set_aside(damaged)
                 threads = threads or runner.default_threads()
-                return runner.integrate(model, end, threads, run_log, progress)
+                return runner.integrate(model, end, threads, run_log, progress, stop)
 
     def _periods(self) -> list[Period]:
         manifest = self._manifest()
@@ -191,9 +223,11 @@ class Case:
             "timing": json.loads(timings[-1].read_text()) if timings else None,
         }
 
-    def history(self, component: str = "atm", frequency: str = "monthly") -> xarray.Dataset:
-        """All of one component's output: atm, lnd, ocn or ice; monthly, daily or interval."""
-        return open_history(history_files(self.directory, component, frequency))
+    def history(
+        self, component: str = "atm", frequency: str = "monthly", variables: Sequence[str] = ()
+    ) -> xarray.Dataset:
+        """One component's output: atm, lnd, ocn or ice; monthly, daily or interval."""
+        return open_history(history_files(self.directory, component, frequency), variables)
 
     def global_means(self, since: str | None = None) -> dict[str, tuple[float, str]]:
         """Headline means with their units, over the months from that of `since` on."""
@@ -212,28 +246,14 @@ class Case:
             history, Path(output), context.inputdata, context.facts, remove_mean, skip_months
         )
 
-    def report(
-        self,
-        obs: str | Path | Sequence[str | Path] | None = None,
-        against: Case | str | Path | None = None,
-        skip_months: int | None = None,
-    ) -> Path:
-        """Write report/index.html, and return its path. See docs/report.md."""
+    def subject(self, skip_months: int | None) -> Subject:
         from cases.report import read_climate
-        from cases.report.page import write_report
         from cases.report.study import Subject
 
-        def subject(case: Case) -> Subject:
-            climate, manifest = read_climate(case.directory, skip_months), case._manifest() or {}
-            budgets = case.monthly_budgets() if manifest.get("budget") else []
-            description = str(case._document().get("description", ""))
-            return Subject(climate, manifest.get("settings", {}), budgets, description)
-
-        other = against if isinstance(against, Case | None) else Case(against)
-        files = [obs] if isinstance(obs, str | Path) else obs or []
-        page = self.directory / "report" / "index.html"
-        with _grid_faults_as_input_errors():
-            return write_report(page, subject(self), subject(other) if other else None, files)
+        climate, manifest = read_climate(self.directory, skip_months), self._manifest() or {}
+        budgets = self.monthly_budgets() if manifest.get("budget") else []
+        description = str(self._document().get("description", ""))
+        return Subject(climate, manifest.get("settings", {}), budgets, description)
 
 
 def _with_files_found(settings: Settings, folder: Path) -> Settings:
@@ -251,7 +271,12 @@ def _assemble(document: tomlkit.TOMLDocument, directory: Path) -> Assembly:
         return Assembly(document.unwrap(), directory)
 
 
-def _length(days: float | None, months: int | None, years: int | None) -> Duration | None:
+def check_threads(threads: int | None) -> None:
+    if threads is not None and not 1 <= threads <= 1024:
+        raise InputError(f"The number of threads must be from 1 to 1024, not {threads}.")
+
+
+def run_length(days: float | None, months: int | None, years: int | None) -> Duration | None:
     given = {
         u: n for u, n in {"days": days, "months": months, "years": years}.items() if n is not None
     }

@@ -20,6 +20,7 @@ from coupler.errors import InputError, unknown_name
 
 log = logging.getLogger(__name__)
 CASE_FILE = "case.toml"
+ENSEMBLE_FILE = "ensemble.json"
 LARGEST_CASE_FILE = 256 * 1024  # bytes
 COMPSETS = Path(__file__).parent / "compsets"
 _MARKS = {
@@ -93,7 +94,7 @@ def read_compset(name: str) -> tomlkit.TOMLDocument:
     raise unknown_name("compset", name, compset_names())
 
 
-def _typed(text: str) -> Any:
+def typed_value(text: str) -> Any:
     """A TOML value if it is one, and otherwise the text itself."""
     try:
         value = tomlkit.parse(f"value = {text}").unwrap()
@@ -109,11 +110,11 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals or not key:
             raise InputError(f"{assignment!r} is not KEY=VALUE, as in forcing.co2_ppm=700.")
-        settings[key] = _typed(text) if text else None
+        settings[key] = typed_value(text) if text else None
     return settings
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     if isinstance(value, Path):
         return str(value)
     return value.item() if hasattr(value, "item") else value  # a numpy number
@@ -135,7 +136,7 @@ def apply_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any]) 
         if value is None:
             table.pop(name, None)
         else:
-            table[name] = _plain(value)
+            table[name] = plain_value(value)
 
 
 def change_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any]) -> None:
@@ -166,6 +167,17 @@ def _keys_of(role: str, model: Any) -> set[str]:
     return {f"{role}.{name}" for name in kind.Options.model_fields} | {
         cores.DYNAMICS + name for name in dynamics
     }
+
+
+def paths_through(route: Path, settings: Mapping[str, Any], directory: Path) -> dict[str, str]:
+    """The paths among a case's settings, as seen from where `route` leads to its `directory`."""
+    paths = {}
+    for key, value in settings.items():
+        if isinstance(value, str) and key != "description":
+            file = directory / Path(value.rsplit("#", 1)[0]).expanduser()
+            if key.endswith("_file") or file.is_file():
+                paths[key] = str(route / Path(value).expanduser())
+    return paths
 
 
 def locate(directory: Path | None) -> Path:

@@ -13,6 +13,7 @@ import cftime
 from cases.assembly import Assembly
 from coupler.budget import Period
 from coupler.clock import format_date, format_seconds, seconds_between
+from coupler.contract import State
 from coupler.errors import InputError
 from coupler.restart import (
     list_restarts,
@@ -30,6 +31,10 @@ _CHANGE_BETWEEN_STEPS = (".timestep", ".radiation_interval", ".model", ".scheme"
 def newest_restart(directory: Path) -> Path | None:
     restarts = list_restarts(directory / "restart")
     return restarts[-1] if restarts else None
+
+
+def date_of(restart: Path) -> str:
+    return str(read_manifest(restart)["date"]).removesuffix("T00:00:00")
 
 
 def _shapes(model: Assembly) -> dict[str, dict[str, Any]]:
@@ -111,8 +116,8 @@ def load(model: Assembly, folder: Path) -> None:
     model.history.restore(states.get(_HISTORY, {}))
 
 
-def copy_for_branch(source: Path, model: Assembly) -> None:
-    """Give a new case, which starts on the restart's date, that state with fresh books."""
+def branch_manifest(source: Path, model: Assembly) -> dict[str, Any]:
+    """For a new case that starts from this restart, on its date and with fresh books."""
     manifest = read_manifest(source)
     begun, date = (model.run.date(d) for d in (manifest["fixed"]["run.start"], manifest["date"]))
     if unfinished := [step for step in _clocks(manifest) if seconds_between(begun, date) % step]:
@@ -123,5 +128,13 @@ def copy_for_branch(source: Path, model: Assembly) -> None:
     manifest["fixed"]["run.start"] = manifest["date"]
     manifest |= {"budget": [], "settings": {}}
     check_compatible(model, manifest)
-    states = {name: state for name, state in read_states(source).items() if name != _HISTORY}
+    return manifest
+
+
+def branch_states(source: Path) -> dict[str, State]:
+    return {name: state for name, state in read_states(source).items() if name != _HISTORY}
+
+
+def copy_for_branch(source: Path, model: Assembly) -> None:
+    manifest, states = branch_manifest(source, model), branch_states(source)
     write_restart(model.directory / "restart" / source.name, manifest, states)

@@ -20,6 +20,9 @@ app = typer.Typer(
 Directory = Annotated[
     Path | None, typer.Argument(metavar="[DIR]", help="The case; by default the one here.")
 ]
+Days = Annotated[float | None, typer.Option(help="Length in days.")]
+Months = Annotated[int | None, typer.Option(help="Length in months.")]
+Years = Annotated[int | None, typer.Option(help="Length in years.")]
 OutputFile = Annotated[
     Path, typer.Option("-o", "--output", metavar="FILE", help="The file to write.")
 ]
@@ -50,9 +53,9 @@ def create(
 @app.command()
 def run(
     directory: Directory = None,
-    days: Annotated[float | None, typer.Option(help="Length in days.")] = None,
-    months: Annotated[int | None, typer.Option(help="Length in months.")] = None,
-    years: Annotated[int | None, typer.Option(help="Length in years.")] = None,
+    days: Days = None,
+    months: Months = None,
+    years: Years = None,
     threads: Annotated[int | None, typer.Option(help="By default one per core, up to 8.")] = None,
     from_previous: Annotated[
         bool, typer.Option("--from-previous", help="Set a damaged newest restart aside.")
@@ -72,6 +75,40 @@ def run(
         display.table("Global means of the months in this run", rows, right=(1,))
     display.show_verdict(result.budget)
     raise typer.Exit(0 if result.budget.ok else 1)
+
+
+@app.command()
+def ensemble(
+    directory: Directory = None,
+    members: Annotated[
+        int | None, typer.Option(metavar="N", help="For each combination of the varied values.")
+    ] = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=V1,V2,...", help="May be repeated.")
+    ] = None,
+    days: Days = None,
+    months: Months = None,
+    years: Years = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Of a dask cluster; by default local.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Local ones; by default one per core.")
+    ] = None,
+    threads: Annotated[int | None, typer.Option(help="For each member; by default 1.")] = None,
+) -> None:
+    """Run members of a case, to a length counted from their start. Run it again to resume."""
+    from cases import Ensemble
+    from cases.ensemble import display
+    from cases.ensemble.design import parse_sweeps
+
+    group, sweeps = Ensemble(directory), parse_sweeps(vary or [])
+    with display.EnsembleProgress() as progress:
+        result = group.run(
+            members, sweeps, days, months, years, scheduler, workers, threads, progress
+        )
+    display.show_result(result)
+    raise typer.Exit(0 if result.ok else 1)
 
 
 @app.command("set")
@@ -94,8 +131,17 @@ def set_keys(
 def status(directory: Directory = None) -> None:
     """Show the model date, the settings, the run sequence and where the time went."""
     from cases import Case, display
+    from cases.ensemble.display import show_members
+    from cases.ensemble.ensemble import case_or_ensemble
 
-    display.show_status(Case(directory).status())
+    found = case_or_ensemble(directory)
+    if isinstance(found, Case):
+        display.show_status(found.status())
+    else:
+        display.table(
+            "Settings before any is varied", display.setting_rows(Case(directory).status())
+        )
+        show_members(found.status())
 
 
 @app.command()
@@ -106,8 +152,19 @@ def check(
 ) -> None:
     """Show the energy and water budgets."""
     from cases import Case, display
+    from cases.ensemble.display import show_check
+    from cases.ensemble.ensemble import case_or_ensemble
 
-    case = Case(directory)
+    case = case_or_ensemble(directory)
+    if not isinstance(case, Case):
+        if monthly:
+            raise typer.BadParameter("--monthly is for one member, such as DIR/members/000")
+        verdict = case.check()
+        if as_json:
+            print(json.dumps(verdict, indent=1))
+        else:
+            show_check(case.status(), verdict)
+        raise typer.Exit(0 if verdict["ok"] else 1)
     whole, months = case.check(), case.monthly_budgets() if monthly else []
     if as_json:
         by_month = {"months": [month.to_json() for month in months]} if monthly else {}
@@ -132,9 +189,10 @@ def report(
     ] = None,
 ) -> None:
     """Show the climate against observations, in DIR/report/index.html."""
-    from cases import Case, display
+    from cases import display
+    from cases.ensemble.ensemble import case_or_ensemble
 
-    display.say(f"Wrote {Case(directory).report(obs, against, skip_months)}")
+    display.say(f"Wrote {case_or_ensemble(directory).report(obs, against, skip_months)}")
 
 
 @app.command("list")

@@ -120,10 +120,13 @@ def show_budget(budget: Budget) -> None:
     show_verdict(budget)
 
 
+def setting_rows(status: Mapping[str, Any]) -> list[tuple[str, str]]:
+    return [(key, str(v)) for key, v in status["settings"].items() if v not in (None, [])]
+
+
 def show_status(status: Mapping[str, Any]) -> None:
     say(f"Compset {status['compset']}, at {status['date']}")
-    settings = [(key, str(v)) for key, v in status["settings"].items() if v not in (None, [])]
-    table("Settings", settings)
+    table("Settings", setting_rows(status))
     if status["maps"]:
         table("Regridding weights", status["maps"].items())
     table("Run sequence", [(f"every {every}", what) for every, what in status["sequence"]])

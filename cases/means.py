@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,23 +35,40 @@ def _month(text: str) -> tuple[int, ...]:
     return tuple(map(int, text.split("-")[:2]))
 
 
-def history_files(directory: Path, component: str, frequency: str = "monthly") -> list[Path]:
-    """In order of time."""
+def _files(directory: Path, component: str, frequency: str) -> list[Path]:
     prefix = PREFIXES.get(component, component)
     if prefix not in PREFIXES.values():
         raise unknown_name("component", component, PREFIXES.values())
-    files = (directory / "history").glob(f"{prefix}.{frequency}.[0-9]*-[0-9][0-9].nc")
-    ordered = sorted(files, key=lambda path: _month(path.stem.rpartition(".")[2]))
-    if not ordered:
-        raise InputError(f"{directory} has no {frequency} {prefix} history. Has it run?")
-    return ordered
+    return list((directory / "history").glob(f"{prefix}.{frequency}.[0-9]*-[0-9][0-9].nc"))
 
 
-def open_history(files: list[Path]) -> xarray.Dataset:
+def has_history(directory: Path, component: str, frequency: str = "monthly") -> bool:
+    return bool(_files(directory, component, frequency))
+
+
+def history_files(directory: Path, component: str, frequency: str = "monthly") -> list[Path]:
+    """In order of time."""
+    if not (files := _files(directory, component, frequency)):
+        raise InputError(f"{directory} has no {frequency} {component} history. Has it run?")
+    return sorted(files, key=lambda path: _month(path.stem.rpartition(".")[2]))
+
+
+def _load_month(path: Path, variables: Sequence[str]) -> xarray.Dataset:
+    """`variables` narrows the fields that change in time."""
     import xarray
 
     times = xarray.coders.CFDatetimeCoder(use_cftime=True)
-    months = [xarray.load_dataset(file, decode_times=times) for file in files]
+    with xarray.open_dataset(path, decode_times=times) as data:
+        for name in set(variables) - set(data.variables):
+            raise unknown_name(f"variable of {path.name}", name, map(str, data))
+        changing = {name for name in data if "time" in data[name].dims} if variables else set()
+        return data.drop_vars(changing - {"time_bnds", *variables}).load()
+
+
+def open_history(files: list[Path], variables: Sequence[str] = ()) -> xarray.Dataset:
+    import xarray
+
+    months = [_load_month(file, variables) for file in files]
     for file, month in zip(files, months, strict=True):
         if month.lat.dims != months[0].lat.dims:
             raise InputError(
@@ -62,7 +80,7 @@ def open_history(files: list[Path]) -> xarray.Dataset:
 
 
 def global_means(directory: Path, since: str | None) -> dict[str, tuple[float, str]]:
-    if not any(directory.glob("history/atm.monthly.*.nc")):
+    if not has_history(directory, "atm"):
         return {}
     sums: dict[str, list[tuple[float, float]]] = {}
     for path in history_files(directory, "atm"):

@@ -62,7 +62,7 @@ def exclusive(directory: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _stop_on_signals() -> Iterator[threading.Event]:
+def stop_on_signals() -> Iterator[threading.Event]:
     """The first Ctrl-C or SIGTERM asks for a clean stop; the second acts as usual."""
     stop = threading.Event()
     in_main_thread = threading.current_thread() is threading.main_thread()
@@ -166,7 +166,12 @@ def _step(model: Assembly, last: Callable[[], bool]) -> bool:
 
 
 def integrate(
-    model: Assembly, end: cftime.datetime, threads: int, run_log: RunLog, progress: Progress | None
+    model: Assembly,
+    end: cftime.datetime,
+    threads: int,
+    run_log: RunLog,
+    progress: Progress | None,
+    unwanted: Callable[[], bool] | None = None,
 ) -> RunResult:
     driver = model.driver
     start, first_period = driver.date, len(driver.ledger.periods)
@@ -179,10 +184,10 @@ def integrate(
     threads_before = thread_count()
     set_threads(threads)
     try:
-        with _stop_on_signals() as stop:
+        with stop_on_signals() as stop:
 
             def last() -> bool:
-                return driver.date >= end or stop.is_set()
+                return driver.date >= end or stop.is_set() or bool(unwanted and unwanted())
 
             over = _step(model, last)  # the first step compiles, and is not timed
             warm, began, timed_from = _timings(model), time.perf_counter(), driver.date

@@ -11,7 +11,7 @@ import cftime
 import numpy as np
 from netCDF4 import Dataset
 
-from cases.means import history_files
+from cases.means import has_history, history_files
 from cases.report.fields import Field, Floats
 from cases.report.quantities import QUANTITIES, SECTIONS, evaluate
 from cases.report.sea_ice import ice_totals
@@ -108,6 +108,19 @@ class Climate:
                 cycle[month - 1] = np.nanmean(found)
         return cycle
 
+    def blend(self, other: Climate, share: float) -> None:
+        """Mix in this share of a climate of the same months. What that one lacks is dropped."""
+        self._series = {
+            name: {m: v + share * (theirs[m] - v) for m, v in ours.items() if m in theirs}
+            for name, ours in self._series.items()
+            if (theirs := other._series.get(name))
+        }
+        self._sums = {
+            key: (sums * (1 - share) + found[0] * (share * days / found[1]), days)
+            for key, (sums, days) in self._sums.items()
+            if (found := other._sums.get(key))
+        }
+
     def _add(self, month: Month, fields: dict[str, Field], averaged: bool) -> None:
         totals = {name: each.mean() for name, each in fields.items() if each.pressures is None}
         if "siconc" in fields:
@@ -119,17 +132,22 @@ class Climate:
             self._sums[name, month.month] = sums + each * month.days, days + month.days
 
 
-def read_climate(directory: str | Path, skip_months: int | None = None) -> Climate:
-    """Read a case's monthly history. By default a run of two years or more loses its first."""
-    directory = Path(directory)
+def read_record(directory: Path) -> dict[Month, list[Path]]:
+    """A case's months in order, each with its components' files."""
     files: dict[str, list[Path]] = {}
     for component in COMPONENTS:
-        if any(directory.glob(f"history/{component}.monthly.*.nc")):
+        if has_history(directory, component):
             for path in history_files(directory, component):
                 files.setdefault(path.stem.rpartition(".")[2], []).append(path)
     if not files:
         raise InputError(f"{directory} has no monthly history. Has it run?")
-    paths = dict(sorted((_read_month(each[0]), each) for each in files.values()))
+    return dict(sorted((_read_month(each[0]), each) for each in files.values()))
+
+
+def read_climate(directory: str | Path, skip_months: int | None = None) -> Climate:
+    """Read a case's monthly history. By default a run of two years or more loses its first."""
+    directory = Path(directory)
+    paths = read_record(directory)
     climate = Climate(directory.resolve().name, list(paths))
     climate.averaged = _months_to_average(climate.record, skip_months, directory)
     averaged = set(climate.averaged)

@@ -67,7 +67,7 @@ def _rows(
     return rows
 
 
-def _coast(study: Study) -> Floats | None:
+def coast_of(study: Study) -> Floats | None:
     if study.climate.land is None or not study.climate.has_land:
         return None
     if study.settings.get("planet.land_mask_file"):
@@ -76,7 +76,7 @@ def _coast(study: Study) -> Floats | None:
 
 
 def maps(study: Study) -> Chapter:
-    chapter, coast = Chapter("Maps"), _coast(study)
+    chapter, coast = Chapter("Maps"), coast_of(study)
     absent, unobserved = [], []
     for name in MAPS:
         if not (rows := _rows(study, name, study.observations.map)):

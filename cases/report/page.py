@@ -23,7 +23,6 @@ CHAPTERS = (
     balances.heat_transport,
     balances.sea_ice,
     balances.time_series,
-    balances.budgets,
 )
 FACTS = {
     "Grid": "atmosphere.grid",
@@ -47,7 +46,9 @@ def write_report(
     study = Study([case, against] if against else [case], observations)
     if missing := [season for season in ("Annual", "DJF", "JJA") if season not in study.seasons]:
         left_out.append(f"Means for which the run lacks some months: {', '.join(missing)}.")
-    chapters = [chapter(study) for chapter in CHAPTERS]
+    # An ensemble's own chapter gives each member's budgets; their mean could hide a leak.
+    writers = [case.members, *CHAPTERS] if case.members else [*CHAPTERS, balances.budgets]
+    chapters = [write(study) for write in writers]
     facts = {"Averaged": _period(case.climate)}
     facts |= {name: str(case.settings[key]) for name, key in FACTS.items() if key in case.settings}
     if against:

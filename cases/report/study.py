@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from cases.report.climate import Climate
+from cases.report.document import Chapter
 from cases.report.fields import Field
 from cases.report.observations import Observations
 from cases.report.seasons import SEASONS, Months, season_name
@@ -23,6 +24,8 @@ class Subject:
     settings: Mapping[str, Any] = field(default_factory=dict)
     budgets: Sequence[Budget] = ()
     description: str = ""
+    members: Callable[[Study], Chapter] | None = None
+    """For the mean of an ensemble: writes the chapter on its members."""
 
 
 @dataclass(frozen=True)

@@ -62,8 +62,11 @@ def set_isothermal(air: Air) -> None:
     air.temperature = ISOTHERMAL_TEMPERATURE
 
 
+def temperature_noise(shape: tuple[int, ...], size: float, seed: int) -> Floats:
+    return np.random.default_rng(seed).uniform(-size, size, shape)
+
+
 def perturb(air: Air, size: float, seed: int) -> None:
     """Random temperatures, so that symmetry breaks and ensemble members part."""
     temperature = air.get("temperature")
-    noise = np.random.default_rng(seed).uniform(-size, size, temperature.shape)
-    air.set("temperature", temperature + noise)
+    air.set("temperature", temperature + temperature_noise(temperature.shape, size, seed))

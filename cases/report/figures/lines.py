@@ -140,6 +140,25 @@ def time_series(climates: Sequence[Climate], titles: Mapping[str, str]) -> Figur
 
 
 @style.styled()
+def plumes(series: Mapping[str, Floats]) -> Figure:
+    """By quantity: an ensemble's monthly values as [member, month]."""
+    figure, every = _layout(len(series))
+    colour = style.CASE_COLOURS[0]
+    for axes, (name, values) in zip(every, series.items(), strict=True):
+        unit = _time_axis(axes, values.shape[1])
+        for member in values:
+            _plot_months(axes, member, unit, color=style.MUTED, alpha=0.4, linewidth=0.7)
+        mean, spread = values.mean(axis=0), values.std(axis=0, ddof=1)
+        _plot_months(axes, mean, unit, color=colour, label="Ensemble mean")
+        times = axes.get_lines()[-1].get_xdata()
+        axes.fill_between(
+            times, mean - spread, mean + spread, color=colour, alpha=0.15, linewidth=0
+        )
+        axes.set_title(_title(name))
+    return _legend(figure)
+
+
+@style.styled()
 def budgets(months: Sequence[Budget]) -> Figure:
     """For energy and for water: storage by component, the fixer, and the worst residual."""
     figure, every = _layout(3 * len(BUDGETS))

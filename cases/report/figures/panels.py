@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from cases.report.fields import Field, Floats, difference
 from cases.report.figures import style
@@ -116,6 +117,25 @@ def maps(
     quantity: Quantity, rows: Mapping[str, Row], names: Sequence[str], coast: Floats | None
 ) -> Figure:
     return _table(quantity, rows, names, partial(draw_map, coast=coast), 0.487, (0.08, 0.3))
+
+
+@style.styled()
+def mean_and_spread(quantity: Quantity, mean: Field, spread: Field, coast: Floats | None) -> Figure:
+    """An ensemble's. The spread's scale is its own, as it grows by powers of ten in a young run."""
+    palette = quantity.palette or Palette("viridis", (0, 1), 1)
+    largest = float(np.nanpercentile(spread.values, 99)) or palette.step
+    steps = np.asarray(MaxNLocator(8).tick_values(0, largest))
+    shown = {
+        "Ensemble mean": (mean, style.shading(palette.colours, palette.levels)),
+        "Spread": (spread, style.shading("YlOrBr", list(steps[1:]))),
+    }
+    figure = Figure(figsize=(style.WIDTH, 3.8))
+    for index, (title, (field, shading)) in enumerate(shown.items()):
+        axes = figure.add_axes((0.5 * index + 0.02, 0.19, 0.46, 0.72))
+        axes.set_title(f"{title} (global mean {field.mean():.4g})", loc="center", weight="bold")
+        box = 0.5 * index + 0.06, 0.12, 0.38, 0.03
+        style.colour_bar(figure, draw_map(axes, field, shading, coast), box, quantity.unit.label)
+    return figure
 
 
 def _draw_section(axes: Axes, field: Field, shading: dict[str, Any]) -> Any:

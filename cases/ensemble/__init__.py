@@ -1,0 +1,1 @@
+"""Many members of one case, run on dask.distributed. See docs/ensembles.md."""
