@@ -38,7 +38,7 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
                 "cold_ice_threshold": 9.5e-6,
                 "ice_conversion": 5e-4,
             },
-            "shortwave": {"overlap": "maximum_random"},
+            "shortwave": {"overlap": "maximum_random", "aerosol": "agcm3"},
             "longwave": {"overlap": "maximum_random"},
         },
     },
@@ -49,11 +49,20 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
                 "adjustment_time": 2400.0,
                 "cape_threshold": 0.0,
                 "downdraft_strength": 1.0,
+                "upstream_share": 1.0,  # not the paper's
             },
-            "shortwave": {"overlap": "maximum_random"},
+            "shortwave": {"overlap": "maximum_random", "aerosol": "agcm3"},
             "longwave": {"overlap": "maximum_random", "absorptivity_interval": 6 * 3600},
+            # Tuned here: see docs/science/agcm3.md.
+            "boundary_layer": {"latent_heating": 1.5},
+            "cloud": {
+                "ice_humidity": 0.95,
+                "ice_spreading": 0.5,
+                "ice_displacement": 19.0,
+                "liquid_displacement": 170.0,
+            },
         },
-        "T63": {"cloud": {"stable_humidity": 0.87, "ice_humidity": 0.75}},  # section 2.9
+        "T21": {"cloud": {"ice_displacement": 14.0, "liquid_displacement": 135.0}},
     },
 }
 """By suite, then by grid ("any" first), then by slot."""

@@ -43,6 +43,9 @@ class AdiabaticCloudOptions(OpticsOptions):
         0.89, "1", "threshold of water cloud in very stable air (eq. 14)", gt=0, lt=1
     )
     ice_humidity: float = parameter(0.825, "1", "threshold of ice cloud", gt=0, lt=1)
+    ice_spreading: float = parameter(
+        1.0, "1", "how far stable air spreads ice cloud: 1 is eq. 13, and 0 not at all", ge=0, le=1
+    )
     liquid_displacement: float = parameter(
         120.0, "m", "the ascent whose condensate a water cloud holds", ge=0
     )
@@ -81,7 +84,7 @@ def water_threshold(stable: Real, options: Record) -> Real:
 
 @inline
 def expanded(cover: Real, stable: Real) -> Real:
-    """F times the cover (eq. 13): in stable air the same ice spreads into a wider, thinner sheet."""
+    """F times the cover (eq. 13): in stable air the same ice spreads wider and thinner."""
     return cover / maximum(1 - stable + stable * cover, TINY)
 
 
@@ -106,7 +109,7 @@ def diagnose_layer(air: Air, work: Workspace, k: int, options: Record) -> None:
     frozen = clip((FREEZING_POINT - temperature) / MIXED_PHASE_RANGE, 0.0, 1.0)
     of_water = (1 - frozen) * humid_cover(humidity, water_threshold(stable, options), stable)
     of_ice = humid_cover(humidity, options.ice_humidity, stable)
-    cover = minimum(of_water + frozen * expanded(of_ice, stable), OVERCAST)
+    cover = minimum(of_water + frozen * expanded(of_ice, options.ice_spreading * stable), OVERCAST)
 
     # Means over the cell, in g m-2. No air has risen further than its height above the ground.
     per_metre = rate * single(air.mass[k]) / KILOGRAMS_PER_GRAM

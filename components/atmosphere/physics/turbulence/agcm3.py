@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from components.atmosphere.columns import Air
+from components.atmosphere.columns import VAPOUR, Air
+from components.atmosphere.physics.clouds.stratiform import L_OVER_CP, saturation_excess
 from components.atmosphere.physics.scheme import Moment, Scheme, Setting, column_kernels_only
 from components.atmosphere.physics.turbulence.diffusion import interface_density, mix_column
 from components.atmosphere.physics.turbulence.diffusivity import local_gradients
@@ -15,7 +16,7 @@ from components.atmosphere.physics.turbulence.height import (
 )
 from components.atmosphere.physics.turbulence.relaxation import find_mixing_region, relax
 from components.atmosphere.physics.workspace import Workspace
-from coupler.constants import VON_KARMAN
+from coupler.constants import GRAVITY, VON_KARMAN
 from coupler.kernels import (
     Profile,
     Real,
@@ -49,6 +50,9 @@ class RelaxationOptions(DepthOptions):
     stable_cutoff: float = parameter(
         0.3, "1", "epsilon: local mixing ends at Ri = 1 / (5 epsilon)", ge=0, le=1
     )
+    latent_heating: float = parameter(
+        1.0, "1", "share of an eddy's heat of condensation that counts in Ri; AGCM3 has 0", ge=0
+    )
     momentum_background: float = parameter(0.01, "m2 s-1", "least diffusivity of wind", ge=0)
     scalar_background: float = parameter(0.001, "m2 s-1", "that of heat and tracers", ge=0)
 
@@ -71,14 +75,31 @@ def mixing_length(z: Real, depth: Real, options: Record) -> Real:
 
 
 @inline
+def latent_buoyancy(air: Air, k: int) -> Real:
+    """What condensation takes from N^2 (s-2), for air lifted from level k to the one above."""
+    cooled = single(air.temperature[k]) * air.exner[k - 1] / air.exner[k]
+    excess, _ = saturation_excess(cooled, single(air.tracers[VAPOUR, k]), air.pressure[k - 1])
+    warming = L_OVER_CP * maximum(excess, 0.0)
+    return GRAVITY * warming / (cooled * (air.height[k - 1] - air.height[k]))
+
+
+@inline
 def _local_exchange(
-    air: Air, theta_v: Profile, depth: Real, momentum: Profile, scalar: Profile, options: Record
+    air: Air,
+    theta_v: Profile,
+    depth: Real,
+    highest: int,
+    momentum: Profile,
+    scalar: Profile,
+    options: Record,
 ) -> None:
     """K = l^2 S f(Ri), as the masses that cross each interface in a step."""
     levels = len(theta_v)
     momentum[0] = scalar[0] = momentum[levels] = scalar[levels] = 0.0
     for k in range(1, levels):
         shear_squared, buoyancy_squared = local_gradients(air, theta_v, k)
+        if k > highest:
+            buoyancy_squared -= options.latent_heating * latent_buoyancy(air, k)
         shear_squared = maximum(shear_squared, LEAST_SHEAR_SQUARED)
         damping = stability_function(buoyancy_squared / shear_squared, options.stable_cutoff)
         length = mixing_length(air.interface_height[k], depth, options)
@@ -107,7 +128,7 @@ def _relax_and_diffuse(air: Air, work: Workspace, highest: int, options: Record)
     work.moisture_excess = slowness * maximum(surface.vapour_flux, 0.0)
 
     momentum, scalar, lifted = scratch(levels + 1), scratch(levels + 1), scratch(levels + 1)
-    _local_exchange(air, theta_v, depth, momentum, scalar, options)
+    _local_exchange(air, theta_v, depth, highest, momentum, scalar, options)
     relax(air, region, share, options.timestep, lifted)
     mix_column(air, work, options.timestep, momentum, scalar, lifted)
 
