@@ -79,8 +79,11 @@ def flat(grid):
 
 
 def stormy_core(species=SPECIES, **options):
+    return with_storm(make_core(species=species, orography=mountains, **options))
+
+
+def with_storm(core):
     """Jets thrown at the mountains, with smooth vapour, a sharp cloud and an absent tracer."""
-    core = make_core(species=species, orography=mountains, **options)
     air, grid = core.air, core.grid
     air.set("surface_pressure", 1e5 * np.exp(-air.surface_geopotential / (R_DRY_AIR * 280)))
     vapour = 0.02 * np.cos(np.radians(grid.lat))[:, None] ** 2 * L18.b_mid**3
@@ -105,12 +108,15 @@ def totals(core):
 
 
 def resting_core(levels, lapse, **options):
-    """Air at rest over real mountains, with a tropopause at 216.65 K."""
-    core = make_core("T42", levels, orography=mountains, **options)
+    return at_rest(make_core("T42", levels, orography=mountains, **options), lapse)
+
+
+def at_rest(core, lapse):
+    """Air at rest over the core's mountains, with a tropopause at 216.65 K."""
     air, exponent = core.air, R_DRY_AIR * lapse / GRAVITY
     ground = 1 - lapse * air.surface_geopotential / GRAVITY / 288
     air.set("surface_pressure", 1e5 * ground ** (1 / exponent))
-    diagnose_geometry(air, levels)
+    diagnose_geometry(air, core.levels)
     air.temperature = np.maximum(288 * (air.pressure.astype(float) / 1e5) ** exponent, 216.65)
     air.eastward_wind = 0
     return core
