@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from components.atmosphere.columns import VAPOUR, Air, diagnose_geometry
+from components.atmosphere.columns import VAPOUR, WATER_VAPOUR, Air, Tracer, diagnose_geometry
 from components.atmosphere.levels import HybridLevels, hybrid_levels
 from components.atmosphere.physics.clouds.stratiform import StratiformCondensation
 from components.atmosphere.physics.convection import Hack, ZhangMcFarlane
@@ -20,10 +20,10 @@ def sigma_levels(count):
     return HybridLevels(0.003 * (1 - edges), edges)
 
 
-def tropical_columns(surface=(300.0,), grid=None, relative=0.8, timestep=1200):
+def tropical_columns(surface=(300.0,), grid=None, relative=0.8, timestep=1200, condensates=()):
     """6.5 K/km from each surface temperature up to 200 K, drier aloft, with one spare tracer."""
     grid = grid or hybrid_levels(18)
-    air = Air(len(surface), level=grid.count, tracer=2)
+    air = Air(len(surface), [WATER_VAPOUR, *condensates, Tracer("spare")], level=grid.count)
     work = Workspace(len(surface), level=grid.count)
     sigma = grid.a_mid + grid.b_mid
     temperature = np.maximum(np.array(surface)[:, None] * sigma**0.19, 200.0)

@@ -70,10 +70,11 @@ def _within_bounds(layer: Layer, condensed: Real, driest_cloud: Real) -> Real:
 @inline
 def rk98_condensation(layer: Layer, change: Moisture, cover: Cover, before: Real) -> Real:
     """Eqs. 10 and 13, for a layer whose fraction was `before`."""
-    fraction = fraction_at(cover, layer.vapour / layer.saturated)
+    now = fraction_at(cover, layer.vapour / layer.saturated)
+    fraction = 0.5 * (before + now)
     convergence = change.vapour - fraction * change.saturated  # M of eq. 9
     response = 1 / (1 + fraction * layer.feedback)
-    in_cloud = layer.condensate / maximum(maximum(fraction, before), LEAST_COVER)
+    in_cloud = layer.condensate / maximum(maximum(now, before), LEAST_COVER)
     forced = response * fraction * convergence
     condensed = _with_growth(layer, cover, forced, response * in_cloud, before)
     driest = where(cover.least > 0, 0.0, where(cover.weight > 0, cover.threshold, 1.0))
@@ -88,10 +89,11 @@ def cam3_condensation(
 
     Only the growth that is due to humidity makes or takes water.
     """
-    fraction = fraction_at(cover, layer.vapour / layer.saturated)
+    now = fraction_at(cover, layer.vapour / layer.saturated)
     before = layered_at(cover, (humidity_before - cover.threshold) / (1 - cover.threshold))
+    fraction = 0.5 * (fraction_at(cover, humidity_before) + now)
     cloudy = (change.vapour - change.saturated) / (1 + layer.feedback)
     forced = fraction * cloudy - (1 - fraction) * change.condensate
-    widest = maximum(maximum(fraction, cover.convective + before), LEAST_COVER)
+    widest = maximum(maximum(now, cover.convective + before), LEAST_COVER)
     condensed = _with_growth(layer, cover, forced, layer.condensate / widest, before)
     return _within_bounds(layer, condensed, threshold)

@@ -7,7 +7,7 @@ from math import gamma, pi, sqrt
 from typing import NamedTuple
 
 from coupler.constants import GRAVITY, SECONDS_PER_DAY, WATER_DENSITY
-from coupler.kernels import Real, Record, clip, exp, inline, log, maximum, minimum, where
+from coupler.kernels import Real, Record, clip, exp, inline, log, maximum, minimum, single, where
 
 MICROMETRE = 1e-6  # m
 
@@ -17,6 +17,7 @@ SELF_COLLECTION = pi ** (-1 / 3) * STOKES_CONSTANT * 0.75 ** (4 / 3) * 1.1**4
 RADIUS_OF_UNIT_VOLUME = (0.75 / pi) ** (1 / 3)
 LEAST_COLLECTION = 0.1  # of the efficiency, in cloud that hardly precipitates
 EARLY_RAIN = 0.01  # of the full rate, for the smallest droplets when the onset is gradual (CAM3)
+UNLIMITED = 1e6
 
 # Eq. 22, for Marshall-Palmer rain that falls at RAIN_SPEED / sqrt(density).
 RAIN_RADIUS = 2.7e-4  # m
@@ -55,15 +56,15 @@ class Conversion(NamedTuple):
 
 
 @inline
-def autoconversion(cloud: Cloud, options: Record) -> Real:
-    """Eq. 21 over the liquid, in s-1. A sharp onset takes only what exceeds the critical size."""
+def autoconversion(cloud: Cloud, options: Record) -> tuple[Real, Real]:
+    """Eq. 21 over the liquid, in s-1; and the most that may go, for each unit that stays."""
     volume = cloud.liquid * cloud.density * (1 / WATER_DENSITY)
     size = (volume / cloud.droplets) ** (1 / 3)
     rate = options.droplet_collection * SELF_COLLECTION * volume * size
     growth = size * (RADIUS_OF_UNIT_VOLUME / (options.critical_radius * MICROMETRE))
     if options.gradual_onset:
-        return rate * (growth + EARLY_RAIN) / (growth + 1)
-    return minimum(rate, (maximum(growth, 1.0) ** 3 - 1) * (1 / options.timestep))
+        return rate * (growth + EARLY_RAIN) / (growth + 1), single(UNLIMITED)
+    return rate, maximum(growth, 1.0) ** 3 - 1  # droplets shrink to the critical radius at most
 
 
 @inline
@@ -93,13 +94,16 @@ def ice_threshold(ice_fraction: Real, options: Record) -> Real:
 
 @inline
 def convert(cloud: Cloud, rain: Real, snow: Real, options: Record) -> Conversion:
-    """One backward step, so that a steady cloud's water does not depend on the step's length."""
+    """One backward step, so that a steady cloud's water depends little on the step's length."""
     step = options.timestep
     swept = step * collection_by_snow(snow, cloud.density)
     pracw, psacw = step * collection_by_rain(rain, cloud.density), options.riming_efficiency * swept
-    pwaut = step * autoconversion(cloud, options)
-    formed = (drizzle_factor(rain + snow, options) * pwaut + pracw + psacw) * cloud.liquid
-    pwaut *= drizzle_factor(rain + snow + formed * cloud.mass * (1 / step), options)
+    rate, most = autoconversion(cloud, options)
+    loss = minimum(step * rate * drizzle_factor(rain + snow, options), most) + pracw + psacw
+    formed = loss / (1 + loss) * cloud.liquid * cloud.mass * (1 / step)
+    pwaut = step * rate * drizzle_factor(rain + snow + formed, options)
+    pwaut /= 1 + 4 / 3 * (pwaut + pracw + psacw)  # the rate falls with the liquid, to this power
+    pwaut = minimum(pwaut, most)
     liquid_left = 1 / (1 + pwaut + pracw + psacw)
 
     psaci, psaut = options.aggregation_efficiency * swept, step * options.ice_conversion
