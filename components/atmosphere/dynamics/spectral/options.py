@@ -34,7 +34,7 @@ class SpectralOptions(Options):
         "semi_lagrangian, spectral, or hybrid (spectral where there is no q0)",
     )
     tracers: dict[str, dict[str, Any]] = parameter(
-        {}, "", "by name: its own `transport`, and the hybrid variable's `q0`, `p` and `q_low`"
+        {}, "", "by name: `transport`, and the hybrid variable's `q0`, `p`, `q_low` and `q_min`"
     )
     physics_grid: Literal["quadratic", "linear"] = parameter(
         "quadratic", "", "for physics, coupling and history: quadratic, or the smaller linear one"

@@ -12,21 +12,24 @@ from coupler.options import Options, parameter
 
 VAPOUR_Q0 = 0.01  # kg kg-1 (Scinocca et al. 2008, section 2.2), as is the next
 Q_LOW_SHARE = 0.1  # of q0
+DRIEST = 1e-7  # kg kg-1: a ripple beside a deep cloud may leave no less vapour than this
 
 
 class TracerChoice(Options):
-    """q0 and q_low are zero unless the transport is hybrid."""
+    """q0, q_low and q_min are zero unless the transport is hybrid."""
 
     transport: Transport
     q0: float = parameter(0.0, "as the tracer", "the variable is q above this", ge=1e-25, le=1e15)
     p: float = parameter(1.0, "1", "the larger, the more it flattens small values", ge=0.1, le=4)
     q_low: float = parameter(0.0, "as the tracer", "the fixer leaves smaller values alone", ge=0)
+    q_min: float = parameter(0.0, "as the tracer", "smaller values are raised to this", ge=0)
 
 
 def _choose(tracer: Tracer, given: Mapping[str, Any], usual: Transport) -> TracerChoice:
     key = f"atmosphere.dynamics.tracers.{tracer.name}"
     choice = TracerChoice.parse({"transport": usual, **given}, key)
-    q0 = choice.q0 or (VAPOUR_Q0 if tracer.name == WATER_VAPOUR.name else 0.0)
+    is_vapour = tracer.name == WATER_VAPOUR.name
+    q0 = choice.q0 or is_vapour * VAPOUR_Q0
     if choice.transport == "hybrid" and not q0:
         if given:
             raise InputError(f"{key}.q0 must be set for hybrid transport: try a typical value.")
@@ -35,10 +38,11 @@ def _choose(tracer: Tracer, given: Mapping[str, Any], usual: Transport) -> Trace
         for unused in given.keys() - {"transport"}:
             raise InputError(f'{key}.{unused} is unused unless {key}.transport is "hybrid".')
         return choice
-    q_low = choice.q_low if "q_low" in given else Q_LOW_SHARE * q0
-    if q_low >= q0:
-        raise InputError(f"{key}.q_low must be less than q0, which is {q0:g}.")
-    return choice.model_copy(update={"q0": q0, "q_low": q_low})
+    defaults = {"q0": q0, "q_low": Q_LOW_SHARE * q0, "q_min": is_vapour * DRIEST}
+    choice = choice.model_copy(update={k: v for k, v in defaults.items() if k not in given})
+    if max(choice.q_low, choice.q_min) >= q0:
+        raise InputError(f"{key}: q_low and q_min must be less than q0, which is {q0:g}.")
+    return choice
 
 
 def choose_transport(

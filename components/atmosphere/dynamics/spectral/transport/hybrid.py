@@ -42,7 +42,8 @@ def mixing_ratio(s: Real, form: Record) -> Real:
         return s
     inverse = single(clip(s * (1 / form.q0), FLOOR, 1.0)) ** -form.p
     share = exp((1 - inverse) * (1 / form.p))
-    return where(s > form.q0, s, form.q0 * double(where(share > 2 * FLOOR, share, 0.0)))
+    small = form.q0 * double(where(share > 2 * FLOOR, share, 0.0))
+    return where(s > form.q0, s, maximum(small, form.q_min))
 
 
 @routine

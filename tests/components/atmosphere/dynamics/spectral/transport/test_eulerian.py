@@ -72,7 +72,7 @@ def test_what_is_truncated_is_the_variable_of_equation_3(p):
     transform = ScalarTransform(21, core.grid.shape)
     s = transform.synthesise(transform.analyse(s.reshape(core.grid.shape))).ravel()
     expected = np.where(s > 0.01, s, 0.01 * np.exp((1 - (0.01 / np.maximum(s, 1e-9)) ** p) / p))
-    assert core.air.get("tracers")[:, 0, 9] == pytest.approx(expected, rel=1e-3, abs=3e-11)
+    assert core.air.get("tracers")[:, 0, 9] == pytest.approx(np.maximum(expected, 1e-7), rel=1e-3)
 
 
 def test_the_water_fixer_has_the_shape_of_equation_6():
