@@ -76,7 +76,7 @@ def find_mixing_region(
 
 @inline
 def _even_out(values: Profile, mass: Profile, pull: Profile, top: int) -> None:
-    """Departures from the lowest layer are used, so a column that does not mix keeps its bits."""
+    """It averages departures from the lowest layer, so a uniform tracer stays exactly so."""
     lowest = len(values) - 1
     base, weight, total = values[lowest], double(0.0), double(0.0)
     for k in range(top, lowest + 1):

@@ -65,3 +65,35 @@ def test_fire_keeps_low_cloud_that_cools_its_layer(reference, tmp_path):
     assert cloudiest.height < 700
     assert cloudiest.cl > 30
     assert cloudiest.tnt_longwave == mean.tnt_longwave.where(mean.height < 1e4).min()
+
+
+AGCM3 = {"suite": "agcm3", "levels": 31}
+
+
+@pytest.mark.parametrize("levels", [{}, {"layer_thickness": 10, "fine_depth": 400}])
+def test_agcm3_keeps_gabls1_shallow_and_stable(reference, tmp_path, levels):
+    history = run_column(tmp_path / "gabls", dephy(reference, "GABLS1"), **AGCM3, **levels)
+    last = history.isel(time=-1)
+    low = last.isel(lev=last.height.values < 700)
+    print(f"depth {last.bldep:.0f} m, heat flux {last.hfss:.0f}, jet {low.ua.max():.1f}")
+    assert 120 < last.bldep < 400
+    assert -35 < last.hfss < -5
+    assert (np.diff(low.theta) < 0).all()
+    assert low.ua.max() > 8.1
+
+
+def test_agcm3_grows_a_mixed_layer_in_armcu(reference, tmp_path):
+    depth = run_column(tmp_path / "armcu", dephy(reference, "ARMCU"), **AGCM3).bldep
+    print(f"depth from {depth[0]:.0f} to {depth.max():.0f} m")
+    assert depth[0] < 400 < 800 < depth.max() < 1500  # the top of the dry layer, under the cloud
+
+
+@pytest.mark.parametrize(("latent_heating", "least", "most"), [(1.5, 3, 30), (0.0, 60, 100)])
+def test_agcm3_needs_moist_mixing_to_clear_bomex(reference, tmp_path, latent_heating, least, most):
+    physics = {
+        "physics.deep_convection.scheme": "none",
+        "physics.boundary_layer.latent_heating": latent_heating,
+    }
+    cover = run_column(tmp_path / "bomex", dephy(reference, "BOMEX"), **AGCM3, **physics).clt.mean()
+    print(f"cloud {cover:.0f} %")
+    assert least < cover < most
