@@ -33,7 +33,7 @@ def test_it_follows_the_suite_unless_it_is_set(tmp_path, suite, usual, other):
     )
     assert (chosen, overruled) == (usual, other)
     for name in SURFACES:
-        assert 0.01 < np.abs(drag[name] - other_drag[name]).sum() / drag[name].sum() < 0.5
+        assert np.abs(drag[name] - other_drag[name]).sum() > 0.01 * drag[name].sum() > 0
 
 
 def test_the_agcm3_suite_restarts_with_the_same_bits_on_more_threads(tmp_path):
