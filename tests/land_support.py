@@ -74,6 +74,17 @@ def wild_weather(bench, seed):
     return weather(temperature, humidity, sun, wind, rain=rain, snow=falling - rain)
 
 
+def stormy(bench, steps):
+    for step in steps:
+        bench.step(wild_weather(bench, step))
+    return bench
+
+
+def at(bench, values, lat, lon):
+    grid = bench.model.context.grid
+    return values[..., np.hypot(grid.lat - lat, grid.lon - lon % 360).argmin()]
+
+
 class Bench:
     """Plays the coupler. `energy` and `water` are what has crossed the land's boundaries."""
 

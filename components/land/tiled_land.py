@@ -21,6 +21,7 @@ from coupler.contract import Amount, Component, Context, Declaration, State, sta
 from coupler.errors import InputError
 from coupler.fields import ALBEDOS, SURFACE_EXPORTS
 from coupler.kernels import Fields, Record, aligned_zeros
+from coupler.options import record
 
 LAND_EXPORTS = ("land_snow", "runoff", "frozen_runoff")
 LONGEST_SOIL_STEP = 3600  # s; soil water takes several steps within a longer one
@@ -70,7 +71,10 @@ class TiledLand(Component):
         """Step the interior, and end with `_feed_rivers`."""
 
     def _make_record(self, **extra: float) -> Record:
-        return self.options.record(
+        """Keys that may be unset stay out, so that every case has one layout and one kernel."""
+        fields = type(self.options).model_fields
+        return record(
+            **{name: value for name, value in self.options if fields[name].default is not None},
             fast_step=self.context.exchange_step,
             slow_step=self.context.timestep,
             soil_substeps=math.ceil(self.context.timestep / LONGEST_SOIL_STEP),

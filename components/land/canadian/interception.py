@@ -65,7 +65,9 @@ def intercept(
     plants, caught = double(tiles.plant_area[side]), double(maximum(1 - tiles.sky_view[side], 0.0))
     water, snow = load.liquid * plants, load.frozen * plants
     held = Water(
-        minimum(water + caught * falling.liquid, options.leaf_water * plants),
+        minimum(
+            water + options.wetted_share * caught * falling.liquid, options.leaf_water * plants
+        ),
         minimum(snow + caught * falling.frozen, options.leaf_snow * plants),
     )
     return held, Water(

@@ -13,6 +13,7 @@ class ClassOptions(CommonLandOptions):
     ice_roughness: float = parameter(0.002, "m", "that of bare ice", gt=0, le=0.5)
     largest_richardson: float = parameter(0.2, "1", "cap on the bulk number", ge=0, le=10)
     leaf_water: float = parameter(0.2, "kg m-2", "rain held by unit plant area", gt=0, le=2)
+    wetted_share: float = parameter(0.25, "1", "of the canopy, that rain falls on", gt=0, le=1)
     leaf_snow: float = parameter(0.2, "kg m-2", "snow held by unit plant area", gt=0, le=10)
     stomatal_factor: float = parameter(1.0, "1", "multiplies stomatal conductance", gt=0, le=5)
     masking_depth: float = parameter(0.1, "m", "thinner snow lies in patches", ge=0.05, le=1)

@@ -23,16 +23,16 @@ class Plant(NamedTuple):
 PLANTS = {
     #                                  group     height leaf area stems albedos     mass roots
     "needleleaf_evergreen_tree": Plant(NEEDLELEAF, 15,  2.8, 3.2, 0.4, 0.03, 0.19, 25,  1.0),
-    "needleleaf_deciduous_tree": Plant(NEEDLELEAF, 10,  0.0, 2.0, 1.2, 0.03, 0.19, 15,  1.0),
+    "needleleaf_deciduous_tree": Plant(NEEDLELEAF, 10,  0.0, 1.8, 1.7, 0.03, 0.19, 15,  1.0),
     "broadleaf_evergreen_tree":  Plant(BROADLEAF,  30,  6.0, 6.0, 0.5, 0.03, 0.23, 40,  5.0),
     "broadleaf_deciduous_tree":  Plant(BROADLEAF,  20,  0.0, 5.0, 0.7, 0.05, 0.29, 20,  2.0),
     "tropical_seasonal_tree":    Plant(BROADLEAF,  10,  3.5, 3.5, 0.5, 0.05, 0.27, 15,  5.0),
     "evergreen_shrub":           Plant(BROADLEAF,  1.5, 1.2, 1.2, 0.4, 0.06, 0.30, 4,   5.0),
     "arctic_shrub":              Plant(GRASS,      0.6, 1.2, 1.2, 0.4, 0.05, 0.27, 2,   0.5),
     "arctic_grass":              Plant(GRASS,      0.2, 1.2, 1.2, 0.3, 0.05, 0.29, 1,   0.3),
-    "cool_grass":                Plant(GRASS,      0.3, 2.0, 2.0, 0.5, 0.06, 0.32, 1.5, 1.2),
-    "warm_grass":                Plant(GRASS,      0.8, 2.5, 2.5, 0.5, 0.05, 0.31, 3,   1.2),
-    "crop":                      Plant(CROPS,      0.8, 0.0, 4.0, 0.0, 0.06, 0.32, 2,   1.2),
+    "cool_grass":                Plant(GRASS,      0.3, 1.5, 1.5, 0.7, 0.06, 0.32, 1.5, 1.2),
+    "warm_grass":                Plant(GRASS,      0.8, 1.8, 1.8, 0.7, 0.05, 0.29, 3,   1.2),
+    "crop":                      Plant(CROPS,      0.8, 0.0, 3.0, 0.0, 0.06, 0.30, 2,   1.2),
     "wetland":                   Plant(GRASS,      0.5, 1.5, 1.5, 0.3, 0.03, 0.25, 1,   5.0),
 }
 # fmt: on
