@@ -38,7 +38,7 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
                 "cold_ice_threshold": 9.5e-6,
                 "ice_conversion": 5e-4,
             },
-            "shortwave": {"overlap": "maximum_random", "aerosol": "agcm3"},
+            "shortwave": {"overlap": "maximum_random"},
             "longwave": {"overlap": "maximum_random"},
         },
     },
