@@ -144,10 +144,10 @@ def change_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any])
 
     The atmosphere's core follows its grid.
     """
-    before = flatten(document.unwrap())
+    before = _with_dynamics_whole(document)
     settings = {**settings, **cores.following_core(before, settings)}
     if cores.MODEL in settings and before.get("compset") in compset_names():
-        compset = flatten(read_compset(before["compset"]).unwrap())
+        compset = _with_dynamics_whole(read_compset(before["compset"]))
         settings = cores.compset_dynamics(before, settings[cores.MODEL], compset) | settings
     apply_settings(document, settings)
     for role in ROLES:
@@ -157,6 +157,16 @@ def change_settings(document: tomlkit.TOMLDocument, settings: Mapping[str, Any])
             for name in sorted(obsolete & (before.keys() - settings.keys())):
                 log.warning("Removing %s, which only the model %r takes", name, before[key])
                 apply_settings(document, {name: None})
+
+
+def _with_dynamics_whole(document: tomlkit.TOMLDocument) -> dict[str, Any]:
+    """Dotted keys, in which a table among the core's parameters is one value."""
+    tables = document.unwrap()
+    atmosphere = tables.get("atmosphere")
+    if not (isinstance(atmosphere, dict) and isinstance(atmosphere.get("dynamics"), dict)):
+        return flatten(tables)
+    dynamics = atmosphere.pop("dynamics")
+    return flatten(tables) | {cores.DYNAMICS + name: value for name, value in dynamics.items()}
 
 
 def _keys_of(role: str, model: Any) -> set[str]:

@@ -19,13 +19,14 @@ from tests.cases.support import area_mean, assert_same_state, cf_faults, content
 DEL4 = "atmosphere.dynamics.del4_diffusion"
 
 
-def test_the_core_follows_the_grid_there_and_back_with_the_compsets_own_keys(command):
-    assert command("create", "wave", "--compset", "BAROCLINIC-WAVE", "--grid", "c24").status == 0
-    settings = Case("wave").status()["settings"]
+@pytest.mark.parametrize("compset", ["BAROCLINIC-WAVE", "RADON"])
+def test_the_core_follows_the_grid_there_and_back_with_the_compsets_own_keys(command, compset):
+    assert command("create", "case", "--compset", compset, "--grid", "c24").status == 0
+    settings = Case("case").status()["settings"]
     assert settings["atmosphere.model"] == "finite_volume" and DEL4 not in settings
-    assert command("set", "wave", "atmosphere.grid=T21").status == 0
-    fresh = Case.create("fresh", "BAROCLINIC-WAVE", "T21")
-    assert Case("wave").status()["settings"] == fresh.status()["settings"]
+    assert command("set", "case", "atmosphere.grid=T21").status == 0
+    fresh = Case.create("fresh", compset, "T21")
+    assert Case("case").status()["settings"] == fresh.status()["settings"]
 
 
 def test_a_users_key_of_the_old_core_is_dropped_aloud_but_never_accepted(tmp_path, caplog):
