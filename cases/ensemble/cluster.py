@@ -66,6 +66,17 @@ def _local_cluster(workers: int) -> LocalCluster:
         ) from None
 
 
+def _close_quietly(cluster: LocalCluster) -> None:
+    """An idle worker that is slow to exit is killed, which is nothing to warn of."""
+    nanny = logging.getLogger("distributed.nanny")
+    usual = nanny.level
+    nanny.setLevel(logging.ERROR)
+    try:
+        cluster.close()
+    finally:
+        nanny.setLevel(usual)
+
+
 def _client(scheduler: Any) -> Client:
     try:
         return Client(scheduler, set_as_default=False)
@@ -79,7 +90,8 @@ def connected(scheduler: Any, workers: int | None, members: int, threads: int) -
     with ExitStack() as stack:
         if scheduler is None:
             count = min(workers or max(1, CPU_COUNT // threads), members)
-            scheduler = stack.enter_context(_local_cluster(count))
+            scheduler = _local_cluster(count)
+            stack.callback(_close_quietly, scheduler)
         yield stack.enter_context(_client(scheduler))
 
 

@@ -69,7 +69,7 @@ class Plan:
         """The member's case.toml, if the ensemble's is `text`."""
         document = self._varied(text, member)
         settings = flatten(document.unwrap())
-        changes = case_file.paths_through(TO_ENSEMBLE, settings, self._directory)
+        changes: dict[str, Any] = case_file.paths_through(TO_ENSEMBLE, settings, self._directory)
         if member.realisation:
             changes[SEED] = int(settings.get(SEED, 0)) + member.realisation
             changes[PERTURBATION] = float(settings.get(PERTURBATION, 0)) or DEFAULT_PERTURBATION
