@@ -131,3 +131,12 @@ def steps(core, numbers):
     for step in numbers:
         noisy_physics(core.air, step)
         core.step()
+
+
+def check_conserving_steps(core, count):
+    for step in range(count):
+        noisy_physics(core.air, step)
+        before = totals(core)
+        core.step()
+        assert totals(core) == pytest.approx(before, rel=1e-13)
+        assert core.air.tracers.min() >= 0

@@ -30,7 +30,7 @@ def cells_along_edge(grid: Grid) -> int:
 
 def dual(basis: Floats) -> Floats:
     """The pair of vectors, [..., 2, xyz], whose products with this pair make the identity."""
-    return np.linalg.solve(basis @ np.swapaxes(basis, -1, -2), basis)
+    return np.linalg.solve(basis @ np.swapaxes(basis, -1, -2), basis).astype(float)
 
 
 def spanned_area(basis: Floats) -> Floats:

@@ -26,11 +26,13 @@ from coupler.kernels import (
     kernel,
     maximum,
     minimum,
+    prefetch,
     scratch,
     transpose,
 )
 from regrid_weights.sphere import Indices
 
+Table = NDArray[np.uint32]  # unsigned, which spares numba its test for a negative index
 Post = NDArray[np.float32]  # [group of levels, slot, level]
 
 
@@ -44,10 +46,10 @@ class Route(NamedTuple):
 
     posted: Segments  # segment n fills the slots from n x LANES
     collected: Segments
-    first_target: NDArray[np.int32]  # of each collected segment
-    target_place: NDArray[np.int32]  # within its segment
-    first_term: NDArray[np.int32]  # of each target
-    slot: NDArray[np.int32]  # of each term
+    first_target: Table  # of each collected segment
+    target_place: Table  # within its segment
+    first_term: Table  # of each target
+    slot: Table  # of each term
     weight: NDArray[np.float32]
     bounded: bool  # whether a target is kept within the range of its sources
 
@@ -78,10 +80,10 @@ def _route(layout: Layout, terms: stencils.Terms, components: int, bounded: bool
     return Route(
         segments(posted),
         segments(collected),
-        first_target=np.append(np.searchsorted(targets, collected), len(targets)).astype(np.int32),
-        target_place=(slots(collected, targets) % LANES).astype(np.int32),
-        first_term=np.append(first_term, len(terms.target)).astype(np.int32),
-        slot=slots(posted, terms.source).astype(np.int32),
+        first_target=np.append(np.searchsorted(targets, collected), len(targets)).astype(np.uint32),
+        target_place=(slots(collected, targets) % LANES).astype(np.uint32),
+        first_term=np.append(first_term, len(terms.target)).astype(np.uint32),
+        slot=slots(posted, terms.source).astype(np.uint32),
         weight=terms.weight.astype(np.float32),
         bounded=bounded,
     )
@@ -94,25 +96,33 @@ def _group_start(field: Slabs, patch: int, group: int) -> tuple[int, int]:
     return (patch * levels + min(group * LANES, levels - LANES)) * stride, stride
 
 
+@inline
+def _expect(field: Slabs, start: int, stride: int) -> None:
+    for level in range(LANES):
+        prefetch(field, start + level * stride + LANES - 1)
+        prefetch(field, start + level * stride)
+
+
 @kernel
 def _post(patch: int, field: Slabs, posted: Segments, post: Post) -> None:
     for group in range(len(post)):
         base, stride = _group_start(field, patch, group)
         slots = as_lanes(post)[group]
         for n in range(posted.first_of_patch[patch], posted.first_of_patch[patch + 1]):
+            _expect(field, base + posted.start[min(n + 2, len(posted.start) - 1)], stride)
             transpose(field, base + posted.start[n], stride, slots, n * LANES * LANES, LANES)
 
 
 @inline
 def _interpolated(slots: Profile, route: Route, target: int) -> Real:
-    # Unsigned indices spare numba's test for negative ones.
-    first, stop = np.uint32(route.first_term[target]), np.uint32(route.first_term[target + 1])
+    first, stop = route.first_term[target], route.first_term[target + 1]
     low = high = slots[route.slot[first]]
     total = route.weight[first] * low
     for term in range(first + np.uint32(1), stop):
         value = slots[route.slot[term]]
         total += route.weight[term] * value
-        low, high = minimum(low, value), maximum(high, value)
+        if route.bounded:
+            low, high = minimum(low, value), maximum(high, value)
     return clip(total, low, high) if route.bounded else total
 
 
@@ -124,6 +134,7 @@ def _collect(patch: int, field: Slabs, route: Route, post: Post) -> None:
         slots = as_lanes(post)[group]
         for n in range(collected.first_of_patch[patch], collected.first_of_patch[patch + 1]):
             transpose(field, base + collected.start[n], stride, segment, 0, LANES)
+            _expect(field, base + collected.start[min(n + 1, len(collected.start) - 1)], stride)
             for target in range(route.first_target[n], route.first_target[n + 1]):
                 segment[route.target_place[target]] = _interpolated(slots, route, target)
             transpose(segment, 0, LANES, field, base + collected.start[n], stride)

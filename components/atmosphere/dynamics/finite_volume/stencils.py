@@ -18,7 +18,7 @@ from components.atmosphere.dynamics.finite_volume.metric import CENTRE, FACES
 from regrid_weights.sphere import Flags, Floats, Indices, dot
 
 NODES = 4  # of a cubic
-ROUND_OFF = 1e-9  # a weight or a distance in cells below this is really zero
+DIGITS = 11  # of a weight: few enough that a copy has exactly one, and a mean two halves
 
 
 class Stagger(NamedTuple):
@@ -43,7 +43,7 @@ class Terms(NamedTuple):
     weight: Floats
 
     def only(self, chosen: Flags | Indices) -> Terms:
-        return Terms(*(column[chosen] for column in self))
+        return Terms(self.target[chosen], self.source[chosen], self.weight[chosen])
 
 
 def _lagrange(x: Floats, count: int) -> tuple[Indices, Floats]:
@@ -56,19 +56,24 @@ def _lagrange(x: Floats, count: int) -> tuple[Indices, Floats]:
     return first[:, None] + np.arange(NODES), weights.T
 
 
-def _filled(layout: Layout, offset: tuple[float, float]) -> Flags:
+def _filled(layout: Layout, stagger: Stagger, component: int) -> Flags:
     """[patch, place]: the points within the halo's reach that are not the patch's alone."""
-    _, x, y = layout.points(offset)
+    _, x, y = layout.points(stagger.offsets[component])
     y, width, height = y - layout.first_row, layout.cube.cells, layout.shape.rows
     outside = np.maximum(np.maximum(-x, x - width), np.maximum(-y, y - height))
-    return (outside >= 0) & (outside <= HALO)
+    filled = (outside >= 0) & (outside <= HALO)
+    if stagger is C_GRID:  # nothing reads a flux beyond the tile in the flux's own direction
+        across = layout.points(FACES[component])[1 + component]
+        filled &= (across >= 0) & (across <= width)
+    return filled
 
 
 def _component_terms(layout: Layout, stagger: Stagger, component: int) -> Iterator[Terms]:
     cube, count = layout.cube, len(stagger.offsets)
-    patch, place = np.nonzero(_filled(layout, stagger.offsets[component]))
+    patch, place = np.nonzero(_filled(layout, stagger, component))
     target = (patch * count + component) * layout.size + place
-    points = [each[patch, place] for each in layout.points(stagger.offsets[component])]
+    tile, x, y = layout.points(stagger.offsets[component])
+    points = tile[patch, place], x[patch, place], y[patch, place]
     position = cube.position(*points)
     holders = cube.holders(position)
     point, tile = np.nonzero(holders)
@@ -92,7 +97,8 @@ def halo_terms(layout: Layout, stagger: Stagger) -> Terms:
     components = range(len(stagger.offsets))
     parts = [terms for n in components for terms in _component_terms(layout, stagger, n)]
     terms = Terms(*map(np.concatenate, zip(*parts, strict=True)))
-    terms = terms.only(abs(terms.weight) > ROUND_OFF)
+    terms = terms._replace(weight=terms.weight.round(DIGITS))
+    terms = terms.only(terms.weight != 0)
     return terms.only(np.argsort(terms.target, kind="stable"))
 
 
