@@ -81,7 +81,7 @@ class Calendar:
             surface.crop_growth = np.minimum(leaves[:, CROPS], 1.0)
             return
         sown, ripe, reaped, cleared = self._crop_days
-        day = month * 365 / 12
-        day = np.where(day < sown, day + 365, day)
+        today = month * 365 / 12
+        day = np.where(today < sown, today + 365, today)
         rising, falling = (day - sown) / (ripe - sown), (cleared - day) / (cleared - reaped)
         surface.crop_growth = np.clip(np.minimum(rising, falling), 0, 1)
