@@ -1,4 +1,4 @@
-"""Both land models against two observed sites. Run with -s to see the figures that the docs quote."""
+"""Both land models at two observed sites. Run with -s to see the figures that the docs quote."""
 
 import netCDF4
 import numpy as np
