@@ -54,7 +54,7 @@ def diffusive_warming(
     for k in range(len(now.u)):
         change_u, change_v = fields[at.friction + k], fields[at.friction + at.vectors + k]
         smoothing = clock.timestep * diffusion.del4[k] * fields[at.del4_log_pressure]
-        lapse = lapse_along_level(now.temperature, k, surface_pressure, coordinate)
+        lapse = lapse_along_level(now, k, surface_pressure, coordinate)
         warming[k] = frictional_warming(now.u[k], now.v[k], change_u, change_v) + smoothing * lapse
 
 

@@ -15,7 +15,7 @@ from components.atmosphere.dynamics.spectral.vertical import (
     vertical_difference,
 )
 from coupler.constants import CP_AIR, EARTH_RADIUS, REFERENCE_PRESSURE
-from coupler.kernels import Profile, Real, inline, kernel, lane_max, maximum, routine, where
+from coupler.kernels import Real, inline, kernel, lane_max, maximum, routine, where
 
 COURANT_DAMPING = 1000.0  # how many times harder a wave too short for the wind is diffused
 FILTER_TRANSITION = (600e2, 850e2)  # Pa, from the free atmosphere's time filter to the low one
@@ -91,12 +91,12 @@ def frictional_warming(u: Real, v: Real, change_u: Real, change_v: Real) -> Real
 
 @inline
 def lapse_along_level(
-    field: Profile, k: int, surface_pressure: Real, coordinate: Coordinate
+    now: Snapshot, k: int, surface_pressure: Real, coordinate: Coordinate
 ) -> Real:
-    """ps B dX/dp: the change of X with ln ps that comes only from the level's slope.
+    """ps B dT/dp: the change of T with ln ps that comes only from the level's slope.
 
-    Diffusing it would carry heat or vapour up mountainsides, so its share of del-4 is given back.
+    Diffusing it would carry heat up mountainsides, so its share of del-4 is given back.
     """
     upper, lower = coordinate.b_interface[k], coordinate.b_interface[k + 1]
-    difference = vertical_difference(field, k, upper, lower)
+    difference = vertical_difference(now.temperature, k, upper, lower)
     return 0.5 * surface_pressure * difference / thickness(coordinate, k, surface_pressure)

@@ -17,7 +17,6 @@ from components.atmosphere.columns import Air
 from components.atmosphere.dynamics.spectral import leapfrog, transforms
 from components.atmosphere.dynamics.spectral.diffusion import (
     Diffusion,
-    lapse_along_level,
     surviving_shares,
     time_filter_strength,
 )
@@ -25,7 +24,6 @@ from components.atmosphere.dynamics.spectral.dynamics import Dynamics
 from components.atmosphere.dynamics.spectral.harmonics import Harmonics
 from components.atmosphere.dynamics.spectral.state import (
     Snapshot,
-    Spectrum,
     Wavenumbers,
     clear,
     whole_groups,
@@ -69,8 +67,8 @@ class Route(NamedTuple):
     inverse_means: NDArray[np.float64]  # by tracer
     physics: Harmonics
     dynamics: Harmonics
-    on_physics: NDArray[np.float32]  # Fourier coefficients of s, as are the next
-    on_dynamics: NDArray[np.float32]  # and after its levels, del-4 of ln ps
+    on_physics: NDArray[np.float32]  # Fourier coefficients of s
+    on_dynamics: NDArray[np.float32]  # the same
     terms: NDArray[np.float32]  # of the eastward flux, the northward flux and the source
 
 
@@ -100,7 +98,6 @@ def _leave_columns(pair: int, air: Air, form: Record, route: Route) -> None:
 def _add_increment(
     m: int,
     spectrum: TracerSpectrum,
-    dynamics: Spectrum,
     wavenumbers: Wavenumbers,
     smooth: bool,
     route: Route,
@@ -120,7 +117,6 @@ def _add_increment(
             s.old[k] += increment
             s.now[k] += increment
             out[i, k] = scale * s.now[k]
-        out[i, levels] = waves.squared * waves.squared * dynamics[first + i].log_pressure
     transforms.legendre_synthesis(out, m, route.dynamics, 0, as_lanes(route.on_dynamics)[m])
 
 
@@ -136,9 +132,7 @@ def _copy_to_dynamics(pair: int, target: NDArray[np.float32], form: Record, rout
 
 
 @inline
-def _advective_terms(
-    fields: Profile, now: Snapshot, coordinate: Coordinate, diffusion: Diffusion, out: Profile
-) -> None:
+def _advective_terms(fields: Profile, now: Snapshot, coordinate: Coordinate, out: Profile) -> None:
     levels, width = len(now.u), len(out) // 3
     s, flux, omega = scratch(levels), scratch(levels + 1), scratch(levels)
     surface_pressure = REFERENCE_PRESSURE * exp(now.log_pressure)
@@ -148,17 +142,12 @@ def _advective_terms(
     for k in range(levels):
         half_inverse = 0.5 / thickness(coordinate, k, surface_pressure)
         vertical = vertical_difference(s, k, flux[k] * half_inverse, flux[k + 1] * half_inverse)
-        lapse = lapse_along_level(s, k, surface_pressure, coordinate)
         out[k], out[width + k] = now.u[k] * s[k], now.v[k] * s[k]
-        out[2 * width + k] = (
-            s[k] * now.divergence[k] - vertical + diffusion.del4[k] * fields[levels] * lapse
-        )
+        out[2 * width + k] = s[k] * now.divergence[k] - vertical
 
 
 @kernel
-def _form_tendency(
-    pair: int, now: Snapshot, coordinate: Coordinate, diffusion: Diffusion, route: Route
-) -> None:
+def _form_tendency(pair: int, now: Snapshot, coordinate: Coordinate, route: Route) -> None:
     harmonics, blocks = route.dynamics, transforms.blocks_per_pair(route.dynamics)
     rows = scratch(blocks, _channels(route.on_dynamics))
     terms = scratch(blocks, _channels(route.terms))
@@ -166,7 +155,7 @@ def _form_tendency(
     for index in range(blocks):
         b = transforms.grid_block(harmonics, pair, index)
         clear(terms[index])
-        _advective_terms(rows[index], now[b], coordinate, diffusion, terms[index])
+        _advective_terms(rows[index], now[b], coordinate, terms[index])
     transforms.fourier_analysis(terms, pair, harmonics, as_lanes(route.terms))
 
 
@@ -230,7 +219,7 @@ class SpectralTracer:
         self._route = Route(
             tracer, inverse_means, physics, own,
             on_physics=transforms.fourier_buffer(physics, width),
-            on_dynamics=transforms.fourier_buffer(own, whole_groups(dynamics.levels + 1)),
+            on_dynamics=transforms.fourier_buffer(own, width),
             terms=transforms.fourier_buffer(own, 3 * width),
         )  # fmt: skip
 
@@ -238,14 +227,7 @@ class SpectralTracer:
         """Bring the spectrum up to date with the columns, through the physics filter or not."""
         dynamics, route = self._dynamics, self._route
         _leave_columns(len(route.physics.weights), self._air, self._form, route)
-        _add_increment(
-            dynamics.truncation + 1,
-            self.spectrum,
-            dynamics.now,
-            dynamics.wavenumbers,
-            smooth,
-            route,
-        )
+        _add_increment(dynamics.truncation + 1, self.spectrum, dynamics.wavenumbers, smooth, route)
 
     def copy_to_dynamics(self, target: NDArray[np.float32]) -> None:
         """The mixing ratio that was collected, as [block, level, lane] on the dynamics' grid."""
@@ -254,7 +236,7 @@ class SpectralTracer:
     def form_tendency(self) -> None:
         dynamics, route = self._dynamics, self._route
         pairs = len(route.dynamics.weights)
-        _form_tendency(pairs, dynamics.snapshot, dynamics.coordinate, dynamics.diffusion, route)
+        _form_tendency(pairs, dynamics.snapshot, dynamics.coordinate, route)
 
     def advance(self, clock: Record) -> None:
         dynamics, route = self._dynamics, self._route
