@@ -24,6 +24,15 @@ from numba.core import caching
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+def _symbol_for_layout(record: Any) -> tuple[str, tuple[()]]:
+    return f"Record_{hashlib.sha256(record.name.encode()).hexdigest()[:16]}", ()
+
+
+# numba names a record in symbols by a counter that each process starts afresh. Two cached kernels
+# could then hold one routine, under one name, for different layouts, and the linker keeps either.
+numba.types.Record.mangling_args = property(_symbol_for_layout)
+
+
 def cache_directory() -> Path:
     base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return Path(os.environ.get("ESM_CASE_CACHE") or base / "esm-case") / "kernels"
