@@ -22,11 +22,11 @@ from tests.kernel_support import scale_in_kernel
 from tests.spectral_support import (
     L18,
     SPECIES,
+    check_conserving_steps,
     each_choice,
     flat,
     make_core,
     mean,
-    noisy_physics,
     resting_core,
     run,
     same_bits,
@@ -101,12 +101,7 @@ def test_diffusion_carries_little_heat_up_mountainsides():
 def test_a_step_keeps_mass_tracers_and_energy_and_reports_its_fixes(options):
     core = stormy_core(**options)
     core.begin()
-    for step in range(12):
-        noisy_physics(core.air, step)
-        before = totals(core)
-        core.step()
-        assert totals(core) == pytest.approx(before, rel=1e-13)
-        assert core.air.tracers.min() >= 0
+    check_conserving_steps(core, 12)
     sources = core.sources()
     assert sources["water fixer"].water != 0 != sources["energy fixer"].energy
     assert np.sum(list(sources.values()), axis=0) == pytest.approx([0, 0], abs=1e-9)
