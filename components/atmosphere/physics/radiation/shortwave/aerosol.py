@@ -59,14 +59,14 @@ def _spread_by_mass(air: Air, sun: Sunlit, options: Record, amount: Profile) -> 
 
 
 @inline
-def _spread_through_boundary_layer(air: Air, sun: Sunlit, options: Record, amount: Profile) -> None:
+def _spread_through_boundary_layer(air: Air, sun: Sunlit, amount: Profile) -> None:
     lowest_top = pick(air.interface_height, sun.column, len(amount) - 2)
     lid = pick(air.interface_height, sun.column, 0)
     top = clip(single(sun.boundary_layer_height), lowest_top, lid)
     below = single(0.0)
     for k in range(len(amount) - 1, 0, -1):
         above = minimum(pick(air.interface_height, sun.column, k - 1), top)
-        amount[k] = options.aerosol_scale * (above - below) / top
+        amount[k] = (above - below) / top
         below = above
 
 
@@ -75,22 +75,23 @@ def spread_aerosol(air: Air, sun: Sunlit, options: Record, amount: Profile) -> N
     """Each layer's amount: g m-2 of sulphate, or a share of AGCM3's column loadings."""
     amount[0] = 0.0
     if options.land_and_sea_aerosol:
-        _spread_through_boundary_layer(air, sun, options, amount)
+        _spread_through_boundary_layer(air, sun, amount)
     else:
         _spread_by_mass(air, sun, options, amount)
 
 
 @inline
-def _by_land(land: Real, band: int, n: int) -> Real:
-    return land * CONTINENTAL[band, n] + (1 - land) * MARITIME[band, n]
+def _mixed(land: Real, sea: Real, band: int, n: int) -> Real:
+    return land * CONTINENTAL[band, n] + sea * MARITIME[band, n]
 
 
 @inline
 def haze_in(interval: int, band: int, sun: Sunlit, options: Record) -> Haze:
     if options.land_and_sea_aerosol:
-        land = single(sun.land_fraction)
-        absorption, scattering = _by_land(land, band, 0), _by_land(land, band, 1)
+        share = single(sun.land_fraction)
+        land, sea = options.land_aerosol_scale * share, options.sea_aerosol_scale * (1 - share)
+        absorption, scattering = _mixed(land, sea, band, 0), _mixed(land, sea, band, 1)
         extinction = absorption + scattering
-        return Haze(extinction, absorption / extinction, _by_land(land, band, 2) / scattering)
+        return Haze(extinction, absorption / extinction, _mixed(land, sea, band, 2) / scattering)
     sulphate = SULPHATE[interval]
     return Haze(single(sulphate.extinction), single(sulphate.coalbedo), single(sulphate.asymmetry))

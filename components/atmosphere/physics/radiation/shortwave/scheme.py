@@ -18,9 +18,10 @@ class ShortwaveOptions(Options):
     aerosol: Literal["ccm3", "agcm3"] = parameter(
         "ccm3", "", "uniform sulphate, or continental and maritime mixtures in the boundary layer"
     )
-    aerosol_scale: float = parameter(
-        1.0, "1", "multiplies the agcm3 aerosol's loadings", ge=0, le=100
+    land_aerosol_scale: float = parameter(
+        1.0, "1", "multiplies the loadings of the agcm3 continental aerosol", ge=1e-6, le=100
     )
+    sea_aerosol_scale: float = parameter(1.0, "1", "likewise for the maritime", ge=1e-6, le=100)
     aerosol_depth: float = parameter(
         0.14, "1", "visible optical depth of the ccm3 sulphate, less its forward peak", ge=0
     )

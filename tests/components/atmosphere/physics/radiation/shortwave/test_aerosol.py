@@ -15,7 +15,8 @@ AGCM3 = {"aerosol": "agcm3"}
 def effect(name, levels=31, albedo=0.06, **sky):
     """The ratio and the difference that the aerosol makes to a clear sky's flux."""
     sky = {"cos_zenith": 0.5, "cloud_fraction": 0.0, **dict.fromkeys(ALBEDOS, albedo), **sky}
-    runs = (shine(AGCM3 | {"aerosol_scale": scale}, levels=levels, **sky) for scale in (1, 0))
+    clean = {"land_aerosol_scale": 1e-6, "sea_aerosol_scale": 1e-6}
+    runs = (shine(AGCM3 | scales, levels=levels, **sky) for scales in ({}, clean))
     hazy, clean = ((s.held if name == "net_flux" else work).get(name) for work, _, s in runs)
     return hazy / clean, hazy - clean
 
