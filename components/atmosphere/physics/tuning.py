@@ -1,4 +1,4 @@
-"""Free parameters whose values differ from the papers'. docs/validation.md gives the reasons."""
+"""Each suite's settings of its schemes. docs/validation.md explains those that are tuned."""
 
 from __future__ import annotations
 
@@ -12,31 +12,43 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
         "T31": {"cloud": {"low_humidity": 0.885, "water_height": 600.0}},
     },
     "rk98": {
-        "any": {"deep_convection": {"adjustment_time": 9600.0, "evaporation_efficiency": 2e-6}},
+        "any": {
+            "deep_convection": {"adjustment_time": 9600.0, "evaporation_efficiency": 2e-6},
+            "condensation": {
+                "droplet_collection": 1.2,
+                "cold_ice_threshold": 4e-6,
+                "low_humidity": 0.91,
+            },
+        },
     },
     "cam3": {
         "any": {
-            # Boville et al. (2006), section 4, and the released CAM3 at T42.
             "deep_convection": {
                 "adjustment_time": 3600.0,
-                "rain_conversion": 3e-3,
-                "evaporation_efficiency": 3e-6,
+                "evaporation_efficiency": 1e-6,
                 "makes_snow": True,
+                "rain_conversion": 5e-3,  # tuned
             },
             "shallow_convection": {
                 "adjustment_time": 1800.0,
-                "rain_conversion": 2e-4,
-                "detrains": True,
-                "evaporation_efficiency": 3e-6,
+                "evaporation_efficiency": 1e-6,
                 "makes_snow": True,
+                "detrains": True,
+                "rain_conversion": 6e-4,  # tuned
             },
             "condensation": {
                 "sea_ice_droplets": 75.0,
-                "critical_radius": 10.0,
                 "gradual_onset": True,
                 "warm_ice_threshold": 8e-4,
-                "cold_ice_threshold": 9.5e-6,
                 "ice_conversion": 5e-4,
+                # Tuned:
+                "critical_radius": 7.0,
+                "sea_droplets": 100.0,
+                "droplet_collection": 1.7,
+                "riming_efficiency": 0.5,
+                "cold_ice_threshold": 5e-6,
+                "high_humidity": 0.87,
+                "deep_coefficient": 0.1,
             },
             "shortwave": {"overlap": "maximum_random"},
             "longwave": {"overlap": "maximum_random"},
