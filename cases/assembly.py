@@ -27,9 +27,11 @@ from coupler.contract import Context
 from coupler.driver import Driver
 from coupler.durations import Duration, parse_duration
 from coupler.errors import InputError, unknown_name
-from coupler.fractions import Geography, build_geography
+from coupler.fractions import Geography, build_geography, owners_under
 from coupler.history import Frequency, History
 from coupler.options import Options
+from coupler.portions import Owners
+from coupler.ranks import ALONE, Ranks
 from regrid_weights import Grid, GridError, load_grid, read_weights
 
 log = logging.getLogger(__name__)
@@ -45,8 +47,8 @@ class Assembly:
     """That of the atmosphere's forcing file, if it follows one."""
     _types: dict[str, Any]
 
-    def __init__(self, table: Mapping[str, Any], directory: Path) -> None:
-        self.directory = directory
+    def __init__(self, table: Mapping[str, Any], directory: Path, ranks: Ranks = ALONE) -> None:
+        self.directory, self.ranks = directory, ranks
         self.file = schema.CaseFile.parse(table, "")
         self._follow_input()
         self.run = schema.Run.parse(self.file.run, "run")
@@ -62,6 +64,7 @@ class Assembly:
         self.grids = self._load_grids()
         self.timesteps = self._choose_timesteps()
         self.geography = self._build_geography()
+        self._owners = self._deal_cells()
         components = {r: self._types[r](self._options[r], self._context(r)) for r in self.slots}
         self.driver = Driver(components, self.models, self.geography)
         self.history = self._build_history()
@@ -193,6 +196,16 @@ class Assembly:
             planet.check_mountains_stand_on_land(self.planet, air, geography.land_fraction)
         return geography
 
+    def _deal_cells(self) -> dict[str, Owners]:
+        """The atmosphere divides itself among the ranks, and the land follows. The sea is whole."""
+        count, role = self.ranks.count, "atmosphere"
+        if count == 1:
+            return {}
+        owners = {role: self._types[role].owners(self._options[role], self.grids[role], count)}
+        if self.geography.land and self._types["land"].follows_columns:
+            owners["land"] = owners_under(self.geography.land, owners[role], count)
+        return owners
+
     def _context(self, role: str) -> Context:
         links = {"atmosphere": None, "land": self.geography.land}
         link = links.get(role, self.geography.sea)
@@ -209,6 +222,8 @@ class Assembly:
             forcing=self.forcing,
             facts={"suite": suite, "atmosphere_grid": self.grids["atmosphere"].name} | self.models,
             surface_layer=self._types["atmosphere"].surface_layer(self._options["atmosphere"]),
+            ranks=self.ranks,
+            owners=self._owners.get(role),
         )
 
     def _build_history(self) -> History:

@@ -6,7 +6,7 @@ import json
 import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,12 +16,14 @@ import tomlkit
 from cases import case_file, checkpoints, runner
 from cases.assembly import Assembly
 from cases.case_file import CASE_FILE, ENSEMBLE_FILE
+from cases.launcher import world
 from cases.means import global_means, history_files, open_history
 from coupler.budget import Budget, Period
 from coupler.clock import format_date, format_seconds
 from coupler.constants import SECONDS_PER_DAY
 from coupler.durations import Duration, parse_duration
 from coupler.errors import InputError
+from coupler.ranks import ALONE, Ranks
 from coupler.restart import list_restarts, read_manifest
 from regrid_weights import GridError
 
@@ -165,23 +167,30 @@ class Case(Reported):
         from_previous: bool = False,
         progress: runner.Progress | None = None,
         stop: Callable[[], bool] | None = None,
+        ranks: Ranks | None = None,
     ) -> runner.RunResult:
         """Go on from the newest restart, for the given length or else `run.length`.
 
         `from_previous` sets the newest restart aside, and goes on from the one before it. `stop`
-        is asked after each step, and ends the run as Ctrl-C does.
+        is asked after each step, and ends the run as Ctrl-C does. Under mpiexec all `ranks` share
+        the run, and each must make this call; see docs/mpi.md.
         """
-        length = run_length(days, months, years)
-        check_threads(threads)
-        if (self.directory / ENSEMBLE_FILE).exists():
-            raise InputError(f"{self.directory} is an ensemble. Run it with `esm-case ensemble`.")
-        with runner.RunLog() as run_log:
-            model = _assemble(self._document(), self.directory)
-            restarts = list_restarts(self.directory / "restart")
-            if not restarts:
+        ranks = ranks or world()
+        with ranks.together(), runner.RunLog() as run_log:
+            length = run_length(days, months, years)
+            check_threads(threads)
+            if (self.directory / ENSEMBLE_FILE).exists():
+                raise InputError(
+                    f"{self.directory} is an ensemble. Run it with `esm-case ensemble`."
+                )
+            if len(set(ranks.all_gather(self.directory))) > 1:
+                raise InputError("Ranks that share a run must all name the same case.")
+            model = _assemble(ranks.on_first(self._document), self.directory, ranks)
+            if not list_restarts(self.directory / "restart"):
                 model.end_of_run(model.start, length)
-            with runner.exclusive(self.directory), _grid_faults_as_input_errors():
-                restarts = list_restarts(self.directory / "restart")
+            lock = runner.exclusive(self.directory) if ranks.is_first else nullcontext()
+            with lock, _grid_faults_as_input_errors():
+                restarts = ranks.on_first(lambda: list_restarts(self.directory / "restart"))
                 if from_previous and not restarts:
                     raise InputError("There is no restart to set aside.")
                 damaged = restarts.pop() if from_previous else None
@@ -190,10 +199,10 @@ class Case(Reported):
                 else:
                     model.driver.begin()
                 end = model.end_of_run(model.driver.date, length)
-                if damaged:
+                if damaged and ranks.is_first:
                     _set_aside(damaged)
-                threads = threads or runner.default_threads()
-                return runner.integrate(model, end, threads, run_log, progress, stop)
+                usual = runner.default_threads(ranks)
+                return runner.integrate(model, end, threads or usual, run_log, progress, stop)
 
     def _periods(self) -> list[Period]:
         manifest = self._manifest()
@@ -266,9 +275,9 @@ def _with_files_found(settings: Settings, folder: Path) -> Settings:
     return found
 
 
-def _assemble(document: tomlkit.TOMLDocument, directory: Path) -> Assembly:
+def _assemble(document: tomlkit.TOMLDocument, directory: Path, ranks: Ranks = ALONE) -> Assembly:
     with _grid_faults_as_input_errors():
-        return Assembly(document.unwrap(), directory)
+        return Assembly(document.unwrap(), directory, ranks)
 
 
 def check_threads(threads: int | None) -> None:

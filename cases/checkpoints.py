@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import cftime
+import numpy as np
 
 from cases.assembly import Assembly
 from coupler.budget import Period
 from coupler.clock import format_date, format_seconds, seconds_between
 from coupler.contract import State
 from coupler.errors import InputError
+from coupler.portions import Collector, Division
 from coupler.restart import (
     list_restarts,
     read_manifest,
@@ -41,10 +43,22 @@ def _shapes(model: Assembly) -> dict[str, dict[str, Any]]:
     return {role: part.fixed_settings() for role, part in model.driver.components.items()}
 
 
+def _division(model: Assembly, part: str, name: str, values: np.ndarray) -> Division | None:
+    if part == _HISTORY:
+        return model.history.division(name, np.ndim(values))
+    return model.driver.division(part, name) if np.ndim(values) else None
+
+
 def save(model: Assembly) -> None:
     """History goes first: a crash between the two only means writing it again."""
     driver = model.driver
-    states = driver.restart_states()
+    states: dict[str, dict[str, Any]] = driver.restart_states()
+    states[_HISTORY] = model.history.restart_state()
+    collector = Collector(model.ranks)
+    for part, state in states.items():
+        for name, values in state.items():
+            if division := _division(model, part, name, values):
+                state[name] = collector.offer((part, name), values, division)
     manifest = {
         "version": version("esm-case"),
         "date": driver.date.isoformat(),
@@ -57,7 +71,7 @@ def save(model: Assembly) -> None:
         "budget": [asdict(period) for period in driver.ledger.periods],
     }
     folder = model.directory / "restart" / restart_name(driver.date)
-    write_restart(folder, manifest, states | {_HISTORY: model.history.restart_state()})
+    collector.serve(lambda: write_restart(folder, manifest, states))
 
 
 def check_compatible(model: Assembly, manifest: dict[str, Any]) -> cftime.datetime:
@@ -103,14 +117,20 @@ def _clocks(manifest: dict[str, Any]) -> list[int]:
 
 def load(model: Assembly, folder: Path) -> None:
     manifest = read_manifest(folder)
-    date, states = check_compatible(model, manifest), read_states(folder)
+    replaced = [role for role, name in model.models.items() if manifest["models"].get(role) != name]
+
+    def own_part(part: str, name: str, values: np.ndarray) -> np.ndarray:
+        division = None if part in replaced else _division(model, part, name, values)
+        return division.take(values) if division else values
+
+    date, states = check_compatible(model, manifest), read_states(folder, own_part)
     for key, value in model.settings().items():
         if (before := manifest["settings"].get(key, value)) != value:
             log.warning("%s has changed from %r to %r", key, before, value)
-    for role, name in model.models.items():
-        if manifest["models"].get(role) != name:
-            log.warning("The %s model %r is new to this case, and starts cold", role, name)
-            states.pop(role, None)
+    for role in replaced:
+        name = model.models[role]
+        log.warning("The %s model %r is new to this case, and starts cold", role, name)
+        states.pop(role, None)
     model.driver.ledger.periods = [Period.from_json(period) for period in manifest["budget"]]
     model.driver.restore(date, states)
     model.history.restore(states.get(_HISTORY, {}))

@@ -9,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from cases.launcher import launched_as, world
+
 app = typer.Typer(
     help="Create, run and check cases of a coupled earth-system model.",
     no_args_is_help=True,
@@ -56,24 +58,31 @@ def run(
     days: Days = None,
     months: Months = None,
     years: Years = None,
-    threads: Annotated[int | None, typer.Option(help="By default one per core, up to 8.")] = None,
+    threads: Annotated[
+        int | None, typer.Option(help="For each rank; by default one per core, up to 8.")
+    ] = None,
     from_previous: Annotated[
         bool, typer.Option("--from-previous", help="Set a damaged newest restart aside.")
     ] = False,
 ) -> None:
-    """Run on from the newest restart."""
+    """Run on from the newest restart. Under mpiexec, the ranks share the run."""
     from cases import Case, display
 
-    case = Case(directory)
-    with display.RunProgress() as progress:
-        result = case.run(days, months, years, threads, from_previous, progress)
-    pace = f"{display.years_per_day(result.seconds_per_day):.1f} simulated years per day"
-    ending = "Stopped on request, with a restart, at" if result.interrupted else "Reached"
-    display.say(f"{ending} {result.end} ({pace}).")
-    if means := case.global_means(since=result.start):
-        rows = [(label, f"{value:.2f}", units) for label, (value, units) in means.items()]
-        display.table("Global means of the months in this run", rows, right=(1,))
-    display.show_verdict(result.budget)
+    ranks = world()
+    if not ranks.is_first:
+        display.console.quiet = True
+        logging.disable()
+    try:
+        with ranks.together():
+            case = Case(directory)
+            with display.RunProgress() as progress:
+                result = case.run(days, months, years, threads, from_previous, progress)
+            means = ranks.on_first(lambda: case.global_means(since=result.start))
+    except Exception as error:
+        if ranks.is_first:
+            raise
+        raise typer.Exit(_exit_status(error) or 1) from None  # the first rank says why
+    display.show_result(result, means)
     raise typer.Exit(0 if result.budget.ok else 1)
 
 
@@ -238,7 +247,19 @@ def weights(
     print(f"Wrote {output}: {made.matrix.nnz} weights, {made.origin}.")
 
 
+def _exit_status(error: Exception) -> int | None:
+    """None for an error that the product does not expect, and so shows with its traceback."""
+    from coupler.errors import InputError, RunError
+    from regrid_weights import GridError
+
+    if isinstance(error, InputError | GridError):
+        return 2
+    return 1 if isinstance(error, RunError | OSError | MemoryError) else None
+
+
 def main() -> None:
+    if launched_as()[0] > 0 and sys.argv[1:2] != ["run"]:
+        sys.exit(0)  # the first rank does any other command alone
     gc.set_threshold(100_000)  # importing and compiling make many objects, and little garbage
     warnings = logging.StreamHandler()
     warnings.setLevel(logging.WARNING)
@@ -246,10 +267,7 @@ def main() -> None:
     try:
         app(prog_name="esm-case")
     except Exception as error:
-        from coupler.errors import InputError, RunError
-        from regrid_weights import GridError
-
-        if not isinstance(error, InputError | GridError | RunError | OSError | MemoryError):
+        if (status := _exit_status(error)) is None:
             raise
         print(f"Error: {str(error) or 'out of memory'}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError | GridError) else 1)
+        sys.exit(status)

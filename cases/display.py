@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
+from cases.runner import RunResult
 from coupler.budget import DRY_MASS_UNITS, QUANTITIES, RESIDUAL_BOUND, Budget
 
 console = Console(markup=False, highlight=False, emoji=False)
@@ -104,6 +105,16 @@ def show_verdict(budget: Budget) -> None:
         say(f"  {problem}")
 
 
+def show_result(result: RunResult, means: Mapping[str, tuple[float, str]]) -> None:
+    pace = f"{years_per_day(result.seconds_per_day):.1f} simulated years per day"
+    ending = "Stopped on request, with a restart, at" if result.interrupted else "Reached"
+    say(f"{ending} {result.end} ({pace}).")
+    if means:
+        rows = [(label, f"{value:.2f}", units) for label, (value, units) in means.items()]
+        table("Global means of the months in this run", rows, right=(1,))
+    show_verdict(result.budget)
+
+
 def show_budget(budget: Budget) -> None:
     rows: list[tuple[str, ...]] = []
     for part, lines in budget.lines.items():
@@ -142,4 +153,5 @@ def show_status(status: Mapping[str, Any]) -> None:
             for n in order
         ]
         pace = f"{years_per_day(total):.1f} simulated years per day, threads: {timing['threads']}"
+        pace += f", ranks: {timing['ranks']}" if "ranks" in timing else ""
         table(f"Last run: {total:.3f} s a day, {pace}", rows, ("", "s/day", "share"), right=(1, 2))

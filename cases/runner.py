@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import logging
 import os
+import platform
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from coupler.clock import format_date, month_start, second_of_day, seconds_betwe
 from coupler.constants import SECONDS_PER_DAY
 from coupler.errors import InputError, RunError
 from coupler.kernels import set_threads, thread_count
+from coupler.ranks import ALONE, Ranks
 
 log = logging.getLogger(__name__)
 PACKAGES = ("cases", "components", "coupler", "regrid_weights")
@@ -122,14 +124,32 @@ class RunLog(logging.Handler):
             self._waiting.clear()
 
     def write_json(self, suffix: str, content: object) -> None:
-        assert self.stem is not None
-        with replacing(self.stem.with_suffix(suffix)) as draft:
-            draft.write_text(json.dumps(content, indent=1) + "\n")
+        if self.stem:
+            with replacing(self.stem.with_suffix(suffix)) as draft:
+                draft.write_text(json.dumps(content, indent=1) + "\n")
 
 
-def default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)  # at these sizes more threads gain little
+def default_threads(ranks: Ranks = ALONE) -> int:
+    """The cores that this process may use, divided among the ranks that may use them too."""
+    known = hasattr(os, "sched_getaffinity")
+    host, cores = (
+        platform.node(),
+        set(os.sched_getaffinity(0) if known else range(os.cpu_count() or 1)),
+    )
+    rivals = sum(
+        at == host and bool(cores & theirs) for at, theirs in ranks.all_gather((host, cores))
+    )
+    return min(max(len(cores) // rivals, 1), 8)  # at these sizes more threads gain little
+
+
+def _messages(ranks: Ranks, steps: int, days: float) -> dict[str, object]:
+    """For each rank: what it sent in a mean step, and its seconds a day in sending and waiting."""
+    sent = {
+        topic: {measure: total / steps for measure, total in asdict(traffic).items()}
+        for topic, traffic in ranks.traffic.items()
+    }
+    by_rank = ranks.gather({"seconds": ranks.seconds_in_messages / days, "sent_per_step": sent})
+    return {"ranks": ranks.count, "messages": by_rank} if ranks.count > 1 else {}
 
 
 def _timings(model: Assembly) -> dict[str, float]:
@@ -173,24 +193,30 @@ def integrate(
     progress: Progress | None,
     unwanted: Callable[[], bool] | None = None,
 ) -> RunResult:
-    driver = model.driver
+    driver, ranks = model.driver, model.ranks
     start, first_period = driver.date, len(driver.ledger.periods)
     total = seconds_between(start, end) / SECONDS_PER_DAY
-    for folder in ("history", "restart", "logs"):
-        remove_drafts(model.directory / folder)
-    run_log.start_in(model.directory / "logs")
+    if ranks.is_first:
+        for folder in ("history", "restart", "logs"):
+            remove_drafts(model.directory / folder)
+        run_log.start_in(model.directory / "logs")
     run_log.write_json(".settings.json", {"version": version("esm-case"), **model.settings()})
-    log.info("Running from %s to %s on %d threads", format_date(start), format_date(end), threads)
+    team = f"{ranks.count} ranks of " * (ranks.count > 1) + f"{threads} threads"
+    log.info("Running from %s to %s on %s", format_date(start), format_date(end), team)
+    progress = progress if ranks.is_first else None
     threads_before = thread_count()
     set_threads(threads)
     try:
-        with stop_on_signals() as stop:
+        with stop_on_signals() as stop, ranks.together():
 
             def last() -> bool:
-                return driver.date >= end or stop.is_set() or bool(unwanted and unwanted())
+                return driver.date >= end or ranks.any(
+                    stop.is_set() or bool(unwanted and unwanted())
+                )
 
             over = _step(model, last)  # the first step compiles, and is not timed
             warm, began, timed_from = _timings(model), time.perf_counter(), driver.date
+            ranks.reset_counts()
             while True:
                 if progress and (
                     over or second_of_day(driver.date) == 0 or driver.date == timed_from
@@ -208,7 +234,9 @@ def integrate(
     days = max(seconds_between(timed_from, driver.date), driver.timestep) / SECONDS_PER_DAY
     wall = time.perf_counter() - began
     parts = {name: (spent - warm.get(name, 0)) / days for name, spent in _timings(model).items()}
-    run_log.write_json(".timing.json", {"threads": threads, "total": wall / days, "parts": parts})
+    timing = {"threads": threads, "total": wall / days, "parts": parts}
+    steps = round(days * SECONDS_PER_DAY / driver.timestep)
+    run_log.write_json(".timing.json", timing | _messages(ranks, steps, days))
     budget = Budget(driver.ledger.periods[first_period:])
     log.info("Budgets: %s", "; ".join(budget.problems) or "closed")
     return RunResult(

@@ -16,6 +16,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -28,6 +29,8 @@ from coupler.errors import unknown_name
 from coupler.fields import FIELDS
 from coupler.kernels import Fields
 from coupler.options import Options
+from coupler.portions import Division, Owners, Portion
+from coupler.ranks import ALONE, Ranks, check_rank_count
 from regrid_weights import Grid
 
 Role = Literal["atmosphere", "land", "ocean", "sea_ice"]
@@ -85,6 +88,16 @@ class Context:
     """About the rest of the case, for warnings: "suite", "atmosphere_grid", each role's model."""
     surface_layer: SurfaceLayer = "ccm3"
     """The flux-profile relations that the atmosphere expects over water and ice."""
+    ranks: Ranks = ALONE
+    owners: Owners | None = None
+    """The rank that computes each cell. None if every rank computes them all."""
+
+    @cached_property
+    def portion(self) -> Portion:
+        """This rank's cells."""
+        if self.owners is None:
+            return Portion.whole(self.grid.size)
+        return Portion(self.owners, self.ranks)
 
 
 class Amount(NamedTuple):
@@ -125,6 +138,8 @@ class Axis:
 class Component(ABC):
     role: ClassVar[Role]
     Options: ClassVar[type[Options]] = Options
+    follows_columns: ClassVar[bool] = False
+    """For a land model: whether it computes only `context.portion`. If not, ranks repeat it."""
 
     def __init__(self, options: Any, context: Context, declaration: Declaration) -> None:
         """Subclasses take `(options, context)`, and set up a cold start without running kernels.
@@ -146,6 +161,12 @@ class Component(ABC):
     def working_grid(cls, options: Any, grid: Grid) -> Grid:
         """The grid on which it is coupled and writes history, given the one that the case names."""
         return grid
+
+    @classmethod
+    def owners(cls, options: Any, grid: Grid, count: int) -> Owners:
+        """For an atmosphere: which of `count` ranks has each cell, in whole blocks."""
+        check_rank_count(count, [1], "This atmosphere")
+        return np.zeros(grid.size, int)
 
     @classmethod
     def own_period(cls, options: Any) -> tuple[cftime.datetime, cftime.datetime] | None:
@@ -222,6 +243,10 @@ class Component(ABC):
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         """The inverse of `restart_state`."""
 
+    def division(self, name: str) -> Division | None:
+        """Among several ranks: how this member of `restart_state` is divided, if it is."""
+        return None
+
     def resume(self, date: cftime.datetime) -> None:  # noqa: B027
         """After `restore`: rebuild whatever follows from the date."""
 
@@ -231,8 +256,9 @@ class Component(ABC):
     def sample(self, date: cftime.datetime) -> Mapping[str, NDArray[Any]]:
         """Values to average into history, by output name, after some calls of `advance`.
 
-        Each is flat over cells (padding allowed), or [axis, cell]. Give a flux as its mean since
-        the last sample. Constant outputs are included. Cells outside the component are masked.
+        Each is flat over this rank's cells (padding allowed), or [axis, cell]. Give a flux as its
+        mean since the last sample. Constant outputs are included. Cells outside the component are
+        masked.
         """
         return {}
 
@@ -241,6 +267,7 @@ class Component(ABC):
         return means
 
     def global_mean(self, values: NDArray[Any]) -> float:
-        """The mean over the whole globe of a field given per unit of cell area."""
-        grid = self.context.grid
-        return float(np.add.reduce(values[: grid.size] * grid.area)) / (4 * np.pi)
+        """The mean over the whole globe of a field per unit area of this rank's cells."""
+        portion = self.context.portion
+        whole = portion.all_gather(values[: portion.size])
+        return float(np.add.reduce(whole * self.context.grid.area)) / (4 * np.pi)

@@ -24,6 +24,7 @@ from coupler.fractions import Geography
 from coupler.kernels import replayed
 from coupler.ledger import Ledger
 from coupler.open_water import OpenWater
+from coupler.portions import Division
 from coupler.states import under_prefix, with_prefix
 from coupler.surfaces import Surfaces
 from coupler.timing import Stopwatch
@@ -170,7 +171,7 @@ class Driver:
             grid = part.context.grid
             share = self.surfaces.shares.get(role)
             present = part.context.fraction > 0 if share is None else share[: grid.size] > 0
-            present |= role == "atmosphere"
+            present = (present | (role == "atmosphere")) & part.context.portion.is_mine
             for name in part.exports.variables:
                 values, field = part.exports.get(name), FIELDS[name]
                 wild = np.flatnonzero(present & ~((values >= field.low) & (values <= field.high)))
@@ -184,13 +185,26 @@ class Driver:
                     )
 
     def restart_states(self) -> dict[str, State]:
-        """One state for each part, ports included, and the coupler's own."""
+        """One state for each part, ports included, and the coupler's own.
+
+        What has a `division` is this rank's part. The rest is whole on the first rank.
+        """
         states = {"coupler": self.to_ocean.restart_state() if self.to_ocean else {}}
         for role, part in self.parts.items():
             states[role] = with_prefix("state", part.restart_state())
+            portion = part.context.portion
             for side, port in (("import", part.imports), ("export", part.exports)):
-                states[role] |= with_prefix(side, {name: port.get(name) for name in port.variables})
+                wholes = {n: portion.gather(portion.take(port.get(n))) for n in port.variables}
+                states[role] |= with_prefix(side, wholes)
         return states
+
+    def division(self, role: str, name: str) -> Division | None:
+        """Of a member of `restart_states`."""
+        prefix, _, own_name = name.partition(".")
+        part = self.parts.get(role)
+        if part is None or prefix != "state" or part.context.portion.is_whole:
+            return None
+        return part.division(own_name)
 
     def restore(self, date: cftime.datetime, states: Mapping[str, State]) -> None:
         """Go on from `date`. A component with no state there starts from its initial one."""

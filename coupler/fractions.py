@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 
 from coupler.errors import InputError
+from coupler.portions import Owners
+from coupler.ranks import check_rank_count
 from regrid_weights import Grid, Weights, get_weights
 
 Floats = NDArray[np.float64]
@@ -104,6 +106,17 @@ def _check_covered(air: Grid, uncovered: Floats) -> None:
             f"longitude {air.lon[cell]:.1f}. It must be global and unmasked: the ocean's mask "
             "decides where the land is."
         )
+
+
+def owners_under(land: Link, air_owners: Owners, count: int) -> Owners:
+    """A land cell goes to the rank with most of its sky. A rank over the sea borrows one."""
+    cells = np.flatnonzero(land.fraction > 0)
+    check_rank_count(count, range(1, len(cells) + 1), "So little land")
+    owners = air_owners[land.down.argmax(axis=1)]
+    for rank in np.setdiff1d(np.arange(count), owners[cells]):
+        richest = np.bincount(owners[cells]).argmax()
+        owners[cells[owners[cells] == richest][0]] = rank
+    return np.asarray(owners)
 
 
 def river_mouths(land: Link, sea: Link) -> csr_array:

@@ -16,7 +16,20 @@ from coupler.driver import Driver
 from coupler.errors import unknown_name
 from coupler.history_file import write_history
 from coupler.history_grid import LatLonView
-from coupler.kernels import LANES, Bundle, aligned_zeros, double, kernel, load, store
+from coupler.kernels import (
+    LANES,
+    Bundle,
+    aligned_zeros,
+    double,
+    gather,
+    integer,
+    kernel,
+    lane_index,
+    load,
+    scatter,
+    store,
+)
+from coupler.portions import Division
 from coupler.states import under_prefix, with_prefix
 
 PREFIXES = {"atmosphere": "atm", "land": "lnd", "ocean": "ocn", "sea_ice": "ice"}
@@ -25,7 +38,8 @@ _PARTS = 16  # tasks, each of which takes that part of every field
 
 
 @kernel
-def _add_weighted(part: int, totals: Bundle, samples: Bundle, weight: float) -> None:
+def _add_weighted(part: int, totals: Bundle, samples: Bundle, weight: float, alike: bool) -> None:
+    """`alike` rounds the last few cells as lanes round, for cells that ranks may deal otherwise."""
     for n in range(len(totals)):
         total, values = totals[n], samples[n]
         blocks = len(total) // LANES
@@ -33,10 +47,15 @@ def _add_weighted(part: int, totals: Bundle, samples: Bundle, weight: float) -> 
             first = block * LANES
             store(total, first, load(total, first) + weight * double(load(values, first)))
         for index in range(blocks * LANES, len(total) if part == 0 else 0):
-            total[index] += weight * values[index]
+            if alike:
+                at = integer(index)
+                gained = gather(total, at) + weight * double(gather(values, at))
+                scatter(total, at, gained, lane_index() == 0)
+            else:
+                total[index] += weight * values[index]
 
 
-def _accumulate(sums: State, sample: Mapping[str, np.ndarray], weight: float) -> None:
+def _accumulate(sums: State, sample: Mapping[str, np.ndarray], weight: float, alike: bool) -> None:
     """One launch for the fields in float32, and one for the rest."""
     groups: dict[type, list[str]] = {}
     for name, values in sample.items():
@@ -45,7 +64,7 @@ def _accumulate(sums: State, sample: Mapping[str, np.ndarray], weight: float) ->
         groups.setdefault(np.float32 if values.dtype == np.float32 else float, []).append(name)
     for dtype, names in groups.items():
         samples = Bundle(np.ascontiguousarray(sample[name], dtype) for name in names)
-        _add_weighted(_PARTS, Bundle(sums[name] for name in names), samples, weight)
+        _add_weighted(_PARTS, Bundle(sums[name] for name in names), samples, weight, alike)
 
 
 @dataclass(frozen=True)
@@ -58,12 +77,12 @@ class Frequency:
 
 
 class Stream:
-    """One component's means at one frequency, for the month in progress."""
+    """One component's means at one frequency, for the month in progress, over this rank's cells."""
 
     def __init__(
         self, part: Component, outputs: Sequence[Output], frequency: Frequency, native: bool
     ) -> None:
-        self.part, self.frequency = part, frequency
+        self.part, self.frequency, self._portion = part, frequency, part.context.portion
         self.outputs = [output for output in outputs if frequency.layered or not output.axis]
         view = LatLonView(part) if part.context.grid.is_cubed_sphere else None
         self._view = None if native else view
@@ -82,7 +101,7 @@ class Stream:
             if name not in self._sums:  # new to a mean that is under way, or the first sample
                 self._sums[name] = aligned_zeros(values.shape)
                 self._sums[name] += np.multiply(values, covered, dtype=float) if covered else 0
-        _accumulate(self._sums, sample, float(end - start))
+        _accumulate(self._sums, sample, float(end - start), self.part.follows_columns)
         self._span[1] = end
         if self._ends_record(start, end):
             self._finished.append(self._record())
@@ -96,7 +115,7 @@ class Stream:
     def _record(self) -> State:
         seconds = self._span[1] - self._span[0]
         means = self.part.finish_means({name: sums / seconds for name, sums in self._sums.items()})
-        size = self.part.context.grid.size
+        size = self._portion.size
         names = [name for name in self._recorded if name in means]
         record: State = {name: means[name][..., :size].astype(np.float32) for name in names}
         return record | {"span": self._span.copy()}
@@ -107,20 +126,33 @@ class Stream:
             last = add_seconds(self.part.context.start, int(records[-1]["span"][1]) - 1)
             month = f"{last.year:04d}-{last.month:02d}"
             path = folder / f"{PREFIXES[self.part.role]}.{self.frequency.name}.{month}.nc"
-            write_history(path, self.part, self.outputs, records, attributes, self._view)
+            records = [self._gathered(record) for record in records]
+            if self.part.context.ranks.is_first:
+                write_history(path, self.part, self.outputs, records, attributes, self._view)
+
+    def _gathered(self, record: State) -> State:
+        gather = self._portion.on_last_axis.gather
+        return record | {name: gather(record[name]) for name in sorted(record.keys() - {"span"})}
 
     def clear(self) -> None:
         self._sums, self._finished = {}, []
 
     def restart_state(self) -> State:
         for sums in self._sums.values():  # padding may hold anything, and is no part of the state
-            sums[..., self.part.context.grid.size :] = 0
+            sums[..., self._portion.size :] = 0
         state = with_prefix("sum", self._sums) | {"span": self._span}
         names = set.intersection(*map(set, self._finished)) if self._finished else set()
         stacked = {
             name: np.stack([record[name] for record in self._finished]) for name in sorted(names)
         }
         return state | with_prefix("finished", stacked)
+
+    def division(self, name: str, dimensions: int) -> Division | None:
+        """Of a member of `restart_state`. A sum with three dimensions is [block, level, lane]."""
+        if self._portion.is_whole or name in ("span", "finished.span"):
+            return None
+        in_blocks = name.startswith("sum.") and dimensions == 3
+        return self._portion.blocks if in_blocks else self._portion.on_last_axis
 
     def restore(self, state: State) -> None:
         self._sums, self._span = under_prefix("sum", state), state.get("span", self._span)
@@ -209,6 +241,12 @@ class History:
         for name, stream in self._named_streams().items():
             state |= with_prefix(name, stream.restart_state())
         return state
+
+    def division(self, name: str, dimensions: int) -> Division | None:
+        for prefix, stream in self._named_streams().items():
+            if name.startswith(f"{prefix}."):
+                return stream.division(name.removeprefix(f"{prefix}."), dimensions)
+        return None
 
     def restore(self, state: State) -> None:
         for name, stream in self._named_streams().items():

@@ -26,7 +26,7 @@ from coupler.kernels import (
     replayed,
     where,
 )
-from coupler.mapping import band_cells, band_count, padded, read_on
+from coupler.mapping import band_cells, band_count, own_bands, padded, read_on
 
 _DOWNWARD = ("atmosphere", "land", "sea_ice", "ocean")  # the order in which "down" runs
 
@@ -44,7 +44,10 @@ def _integrate(
 
 
 class Tally:
-    """Global time integrals of some of one component's fluxes."""
+    """Global time integrals of some of one component's fluxes.
+
+    Each band is summed by one rank: the first that has any of it.
+    """
 
     def __init__(
         self, part: Component, signs: dict[str, int], area: Floats, share: Any = None
@@ -53,7 +56,9 @@ class Tally:
         self.totals = aligned_zeros((band_count(block_count(len(area))), len(signs), LANES))
         ports = [part.imports if name in part.imports.variables else part.exports for name in signs]
         self._fluxes = Bundle(map(getattr, ports, signs))
-        self._area = padded(area)
+        self._ranks = part.context.portion.ranks
+        counter = own_bands(part.context.portion, area > 0).argmax(axis=0)
+        self._area = padded(area * (counter == self._ranks.rank))
         self._share = np.ones_like(self._area) if share is None else share
 
     def add(self, seconds: int) -> None:
@@ -62,7 +67,8 @@ class Tally:
             _integrate(bands, self._fluxes, self._area, self._share, float(seconds), self.totals)
 
     def take(self) -> Lines:
-        sums = self.totals.sum(axis=(0, 2)).tolist()
+        by_band = np.sum(self._ranks.all_gather(self.totals), axis=0)  # all but one are zero
+        sums = by_band.sum(axis=(0, 2)).tolist()
         lines = {
             name: Amount(sign * FIELDS[name].energy * value, sign * FIELDS[name].water * value)
             for (name, sign), value in zip(self.signs.items(), sums, strict=True)

@@ -33,9 +33,11 @@ from coupler.kernels import (
     transpose,
     where,
 )
+from coupler.portions import Portion
 from regrid_weights import Grid
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 TILE = LANES * LANES
 AHEAD = 4 * LANES  # cells: how early a field is fetched from memory
 BAND = 16  # blocks for one task
@@ -50,6 +52,22 @@ def padded(values: Floats) -> Floats:
 
 def band_count(blocks: int) -> int:
     return -(-blocks // BAND)
+
+
+def own_bands(portion: Portion, present: Flags) -> Flags:
+    """[rank, cell]: the bands in which a rank has any of the `present` cells.
+
+    A rank maps onto the whole of these bands, so that a band's sums are never split.
+    """
+    band = np.arange(len(present)) // (BAND * LANES)
+    touched = np.zeros((portion.ranks.count, band[-1] + 1), bool)
+    touched[portion.owners[present], band[present]] = True
+    return touched[:, band]
+
+
+def drawn_on(matrix: csr_array, targets: Flags) -> Flags:
+    """[rank, source cell]: what is needed to map onto these [rank, target cell]."""
+    return np.asarray(abs(matrix).T @ targets.T).T > 0
 
 
 @inline
@@ -161,13 +179,14 @@ def _map(
             store(targets[n], first, tile[n])
 
 
-def _arrange_links(origins: Sequence[Origin], bands: int) -> Links:
+def _arrange_links(origins: Sequence[Origin], bands: int, wanted: Flags) -> Links:
     """Sort the links of all the matrices by band, origin and source block."""
     parts = [origin.matrix.tocoo() for origin in origins]
     tables = [np.stack([p.row, p.col, np.full(p.nnz, n)]) for n, p in enumerate(parts)]
     target, source, origin = np.hstack([np.zeros((3, 0), int), *tables])
     keys = np.stack([source // LANES, origin, target // (BAND * LANES)])
     order = np.lexsort([source, *keys])  # so that a sum is seldom added to twice running
+    order = order[wanted[target[order]]]
     starts = np.flatnonzero(np.diff(keys[:, order], prepend=-1).any(axis=0))
     block, origin, band = keys[:, order[starts]]
     first = np.cumsum([0, *(len(each.contributions) for each in origins)])
@@ -189,7 +208,10 @@ def _is_diagonal(origin: Origin, correction: Floats) -> bool:
 
 
 class Route:
-    """Sets `targets` to the sum over origins of matrix @ (sum of share * fields)."""
+    """Sets `targets` to the sum over origins of matrix @ (sum of share * fields).
+
+    Only the `wanted` cells are set, which must be whole bands.
+    """
 
     def __init__(
         self,
@@ -197,6 +219,7 @@ class Route:
         targets: Sequence[Floats],
         is_flux: Sequence[bool],
         correction: Floats,
+        wanted: Flags,
     ) -> None:
         local = [origin for origin in origins if _is_diagonal(origin, correction)]
         remote = [origin for origin in origins if not _is_diagonal(origin, correction)]
@@ -204,10 +227,11 @@ class Route:
         factors += [padded(each.matrix.diagonal()) for each in local]
         pairs = zip(remote + local, factors, strict=True)
         parts = [(*part, factor) for origin, factor in pairs for part in origin.contributions]
-        covered = padded(np.sum([origin.matrix.sum(axis=1) for origin in origins], axis=0))
+        covered = padded(np.sum([origin.matrix.sum(axis=1) for origin in origins], axis=0) * wanted)
         reached = covered.reshape(-1, LANES).max(axis=1) > 0
         self._bands = band_count(len(reached))
-        self._matrix = _arrange_links(remote, self._bands), reached, padded(1 / correction)
+        links = _arrange_links(remote, self._bands, wanted)
+        self._matrix = links, reached, padded(1 / correction)
         self._groups = []
         for first in range(0, len(targets), LANES):
             these = slice(first, first + LANES)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,14 @@ from coupler.atomic import replacing
 from coupler.clock import second_of_day
 from coupler.contract import State
 from coupler.errors import InputError
+from coupler.portions import Distant
 
 RESTART_FORMAT = 1
 _MANIFEST = "manifest"
 _NAME = re.compile(r"(\d{4,})-(\d\d)-(\d\d)(?:-(\d{5}))?")
+
+Keep = Callable[[str, str, np.ndarray], np.ndarray]
+"""What to keep of a variable that has just been read, given its part, its name and its values."""
 
 
 def restart_name(date: cftime.datetime) -> str:
@@ -34,12 +38,10 @@ def list_restarts(root: Path) -> list[Path]:
     return [path for _, path in sorted(found, key=lambda p: [int(n or 0) for n in p[0].groups()])]
 
 
-def _checksum(state: State) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(state):
-        digest.update(name.encode())
-        digest.update(np.ascontiguousarray(state[name]).reshape(-1).view(np.uint8).data)
-    return digest.hexdigest()
+def _digest(checksum: Any, name: str, values: np.ndarray) -> None:
+    """Variables are added in the order of their names."""
+    checksum.update(name.encode())
+    checksum.update(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data)
 
 
 def _storable(values: np.ndarray) -> np.ndarray:
@@ -49,26 +51,33 @@ def _storable(values: np.ndarray) -> np.ndarray:
     return values.astype(np.int8) if values.dtype.kind == "b" else values
 
 
-def _write_state(path: Path, state: State) -> None:
+def _write_state(path: Path, state: Mapping[str, Any]) -> None:
     """Everything is defined before anything is written, as going back and forth is slow."""
-    arrays = {name: _storable(values) for name, values in state.items()}
+    arrays = {name: v if isinstance(v, Distant) else np.asarray(v) for name, v in state.items()}
+    forms = {
+        n: _storable(np.broadcast_to(np.zeros((), v.dtype), v.shape)) for n, v in arrays.items()
+    }
+    checksum = hashlib.sha256()
     with netCDF4.Dataset(path, "w") as file:
-        file.setncatts({"restart_format": RESTART_FORMAT, "checksum": _checksum(state)})
-        for size in sorted({size for values in arrays.values() for size in values.shape}):
+        file.restart_format = RESTART_FORMAT
+        for size in sorted({size for form in forms.values() for size in form.shape}):
             file.createDimension(f"n{size}", size)
-        for name, values in arrays.items():
-            dimensions = [f"n{size}" for size in values.shape]
-            variable = file.createVariable(name, values.dtype, dimensions, fill_value=False)
-            variable.numpy_type = state[name].dtype.name
+        for name, form in forms.items():
+            dimensions = [f"n{size}" for size in form.shape]
+            variable = file.createVariable(name, form.dtype, dimensions, fill_value=False)
+            variable.numpy_type = arrays[name].dtype.name
         file.set_auto_maskandscale(False)
-        for name, values in arrays.items():
+        for name in sorted(arrays):
+            values = np.asarray(arrays[name])
+            _digest(checksum, name, values)
             if values.size:
-                file[name][...] = values
+                file[name][...] = _storable(values)
+        file.checksum = checksum.hexdigest()
 
 
-def _read_state(path: Path) -> State:
+def _read_state(path: Path, keep: Keep | None = None) -> State:
     remedy = "Run with --from-previous to set it aside and go on from the restart before it."
-    state = {}
+    state, found = {}, hashlib.sha256()
     try:
         with netCDF4.Dataset(path) as file:
             file.set_auto_maskandscale(False)
@@ -77,30 +86,35 @@ def _read_state(path: Path) -> State:
                 raise InputError(
                     f"{path} has restart format {version}; upgrade esm-case to read it."
                 )
-            for name, variable in file.variables.items():
+            for name, variable in sorted(file.variables.items()):
                 values, kind = np.asarray(variable[...]), np.dtype(variable.numpy_type)
-                state[name] = values.view(kind)[..., 0] if kind.kind == "c" else values.astype(kind)
+                values = values.view(kind)[..., 0] if kind.kind == "c" else values.astype(kind)
+                _digest(found, name, values)
+                state[name] = keep(path.stem, name, values) if keep else values
     except (OSError, RuntimeError, AttributeError) as error:
         raise InputError(
             f"The restart file {path} is damaged or missing: {error}. {remedy}"
         ) from error
-    if _checksum(state) != checksum:
+    if found.hexdigest() != checksum:
         raise InputError(f"The restart file {path} is damaged: its checksum is wrong. {remedy}")
     return state
 
 
-def write_restart(folder: Path, manifest: Mapping[str, Any], states: Mapping[str, State]) -> None:
+def write_restart(
+    folder: Path, manifest: Mapping[str, Any], states: Mapping[str, Mapping[str, Any]]
+) -> None:
     """`manifest` is JSON: the date, what may not change between runs, and the budgets so far."""
     text = json.dumps({**manifest, "parts": list(states)}).encode()
     with replacing(folder) as draft:
         draft.mkdir()
         for name, state in {**states, _MANIFEST: {"json": np.frombuffer(text, np.uint8)}}.items():
-            _write_state(draft / f"{name}.nc", {key: np.asarray(v) for key, v in state.items()})
+            _write_state(draft / f"{name}.nc", state)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     return dict(json.loads(_read_state(folder / f"{_MANIFEST}.nc")["json"].tobytes()))
 
 
-def read_states(folder: Path) -> dict[str, State]:
-    return {name: _read_state(folder / f"{name}.nc") for name in read_manifest(folder)["parts"]}
+def read_states(folder: Path, keep: Keep | None = None) -> dict[str, State]:
+    parts = read_manifest(folder)["parts"]
+    return {name: _read_state(folder / f"{name}.nc", keep) for name in parts}

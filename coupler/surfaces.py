@@ -27,13 +27,17 @@ from coupler.kernels import (
 from coupler.mapping import (
     CartesianWind,
     Contribution,
+    Flags,
     Origin,
     Route,
     band_cells,
     band_count,
+    drawn_on,
+    own_bands,
     padded,
     read_on,
 )
+from coupler.transfers import Transfer, fill_in
 
 OCCASIONS: tuple[tuple[str, ...], ...] = (("radiation",), ("step",), ("step", "sunlight"))
 """The table's times that come together: a map costs little more for 16 fields than for one."""
@@ -64,6 +68,10 @@ class Domain:
         self.link, self.parts = link, parts
         self.present = padded((link.fraction > 0).astype(float))
         self.shares = {role: self.present.copy() for role in parts}
+        self.portion = next(iter(parts.values())).context.portion
+        self.bands = own_bands(self.portion, link.fraction > 0)
+        self._wanted = self.bands[self.portion.ranks.rank]
+        self._lit = self.present if self.portion.is_whole else self.present * padded(self._wanted)
         self._sky = self._shared_imports()
         self._winds: CartesianWind | None = None
         self._air_winds: CartesianWind | None = None
@@ -104,7 +112,7 @@ class Domain:
             is_flux += [False] * 3
         whole = Contribution(sources, padded(np.ones(air.context.grid.size)))
         origin = Origin(self.link.down, self.link.air_correction, [whole])
-        return Route([origin], targets, is_flux, self.link.correction)
+        return Route([origin], targets, is_flux, self.link.correction, self._wanted)
 
     def receive(self, times: tuple[str, ...]) -> None:
         turned = "step" in times
@@ -123,11 +131,18 @@ class Domain:
         for part in self.parts.values():
             albedos = Bundle(_arrays(part.exports, ALBEDOS))
             bands = band_count(part.imports.blocks)
-            _absorb(bands, streams, albedos, self.present, part.imports.net_shortwave)
+            _absorb(bands, streams, albedos, self._lit, part.imports.net_shortwave)
 
 
 def _arrays(fields: Fields, names: Any) -> list[Floats]:
     return [getattr(fields, name) for name in names]
+
+
+def _borrowing(part: Component, role: str, times: tuple[str, ...], wanted: Flags) -> Transfer:
+    """Brings each rank those exports of a part that it wants and that other ranks have made."""
+    listed = {row.field for row in TABLE if row.source == role and row.when in times}
+    names = [name for name in part.exports.variables if name in listed]
+    return fill_in(part.context.portion, f"{role} exports", _arrays(part.exports, names), wanted)
 
 
 class Surfaces:
@@ -139,9 +154,26 @@ class Surfaces:
                 self.domains.append(Domain(link, {r: parts[r] for r in roles if r in parts}, air))
         self.parts = {role: part for domain in self.domains for role, part in domain.parts.items()}
         self.shares = {role: share for d in self.domains for role, share in d.shares.items()}
-        self._up = {when: self._route_up(air, when) for when in ("radiation", "step")}
+        portion = air.context.portion
+        bands = own_bands(portion, np.ones(air.context.grid.size, bool))
+        own = bands[portion.ranks.rank]
+        self._up = {when: self._route_up(air, when, own) for when in ("radiation", "step")}
+        self._plan_transfers(air, bands)
 
-    def _route_up(self, air: Component, when: str) -> Route | None:
+    def _plan_transfers(self, air: Component, bands: Flags) -> None:
+        """A rank needs exports on its own bands, for the budgets, and wherever its maps read."""
+        wanted = bands.copy()
+        self._from_surfaces: dict[str, list[Transfer]] = {when: [] for when in self._up}
+        for domain in self.domains:
+            wanted |= drawn_on(domain.link.down, domain.bands)
+            if not domain.portion.is_whole:
+                read = domain.bands | drawn_on(domain.link.up, bands)
+                read &= domain.link.fraction > 0
+                for when, transfers in self._from_surfaces.items():
+                    transfers += [_borrowing(p, r, (when,), read) for r, p in domain.parts.items()]
+        self._from_air = {t: _borrowing(air, "atmosphere", t, wanted) for t in OCCASIONS}
+
+    def _route_up(self, air: Component, when: str, wanted: Flags) -> Route | None:
         listed = {row.field for row in TABLE if (row.destination, row.when) == ("atmosphere", when)}
         names = [name for name in air.imports.variables if name in listed]
         if not names or not self.domains:
@@ -159,7 +191,7 @@ class Surfaces:
             origins.append(Origin(domain.link.up, domain.link.correction, contributions))
         is_flux = [FIELDS[name].kind == "flux" for name in names]
         correction = self.domains[0].link.air_correction
-        return Route(origins, _arrays(air.imports, names), is_flux, correction)
+        return Route(origins, _arrays(air.imports, names), is_flux, correction, wanted)
 
     @replayed
     def update_fractions(self) -> None:
@@ -170,10 +202,13 @@ class Surfaces:
 
     @replayed
     def send_down(self, *times: str) -> None:
+        self._from_air[times]()
         for domain in self.domains:
             domain.receive(times)
 
     @replayed
     def merge_up(self, when: str) -> None:
+        for transfer in self._from_surfaces[when]:
+            transfer()
         if route := self._up[when]:
             route()

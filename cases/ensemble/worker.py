@@ -18,6 +18,7 @@ from coupler.clock import seconds_between
 from coupler.constants import SECONDS_PER_DAY
 from coupler.errors import InputError, RunError
 from coupler.history import SAMPLING_INTERVAL
+from coupler.ranks import ALONE
 
 CONTACT_INTERVAL = 0.5  # s between looks at the token, and between reports of progress
 FORESEEN = (InputError, RunError, OSError, MemoryError)
@@ -78,7 +79,7 @@ def run_member(folder: Path, span: Span, threads: int, contact: Contact) -> str 
         with _one_model:
             days = seconds_between(date_reached(folder, span.start), span.end) / SECONDS_PER_DAY
             if days > 0 and contact.token.exists():
-                Case(folder).run(days, threads=threads, progress=report, stop=unwanted)
+                Case(folder).run(days, threads=threads, progress=report, stop=unwanted, ranks=ALONE)
     except FORESEEN as error:
         return str(error) or "Out of memory."
     return None

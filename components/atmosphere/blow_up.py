@@ -42,7 +42,7 @@ class BlowUpWatch:
         """Raise if the last `look` saw anything wild."""
         if not self._wild.any():
             return
-        grid = self._context.grid
+        grid = self._context.portion.of_grid(self._context.grid)
         for name, (low, high) in LIMITS.items():
             values = self._air.get(name)
             excess = np.nan_to_num(np.maximum(low - values, values - high), nan=np.inf)

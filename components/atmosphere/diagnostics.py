@@ -142,7 +142,8 @@ class Diagnostics:
         return sample
 
     def finish_means(self, means: State) -> State:
-        grid, geopotential = self._context.grid, self._air.get("surface_geopotential")
+        portion, geopotential = self._context.portion, self._air.get("surface_geopotential")
+        grid = portion.of_grid(self._context.grid)
         results = {name: values[: grid.size] for name, values in means.items() if values.ndim == 1}
         surface = results["ps"]
         lift = STANDARD_LAPSE_RATE * R_DRY_AIR / GRAVITY * (1 / self._levels.b_mid[-1] - 1)
@@ -150,7 +151,7 @@ class Diagnostics:
         results["psl"] = sea_level_pressure(surface, ground, geopotential)
         results["orog"] = geopotential / GRAVITY
         results["areacella"] = grid.area * EARTH_RADIUS**2
-        results["sftlf"] = 100 * self._context.fraction
+        results["sftlf"] = 100 * portion.take(self._context.fraction)
         layered = {name: from_blocks(v, grid.size).T for name, v in means.items() if v.ndim > 1}
         if layered:
             results["coldpoint"] = layered["ta"].min(axis=0)

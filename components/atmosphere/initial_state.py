@@ -12,6 +12,7 @@ from components.atmosphere.columns import VAPOUR, Air
 from components.atmosphere.levels import HybridLevels
 from components.common.thermodynamics import saturation
 from coupler.constants import R_DRY_AIR, REFERENCE_PRESSURE
+from coupler.portions import Portion
 from regrid_weights import Grid
 
 Floats = NDArray[np.float64]
@@ -66,7 +67,8 @@ def temperature_noise(shape: tuple[int, ...], size: float, seed: int) -> Floats:
     return np.random.default_rng(seed).uniform(-size, size, shape)
 
 
-def perturb(air: Air, size: float, seed: int) -> None:
+def perturb(air: Air, portion: Portion, size: float, seed: int) -> None:
     """Random temperatures, so that symmetry breaks and ensemble members part."""
     temperature = air.get("temperature")
-    air.set("temperature", temperature + temperature_noise(temperature.shape, size, seed))
+    noise = temperature_noise((len(portion.owners), temperature.shape[1]), size, seed)
+    air.set("temperature", temperature + portion.take(noise))

@@ -36,6 +36,7 @@ from components.atmosphere.place import (
     describe_ridges,
     glacier_fraction,
 )
+from components.atmosphere.ports import Port
 from components.atmosphere.schedule import COLUMNS, Process, Schedule
 from components.atmosphere.sky import Sky
 from components.common.inputs import read_map
@@ -54,6 +55,7 @@ from coupler.contract import (
 from coupler.durations import Seconds
 from coupler.errors import InputError
 from coupler.options import Options, parameter
+from coupler.portions import Division, Owners
 from coupler.states import under_prefix, with_prefix
 from coupler.timing import Stopwatch
 from regrid_weights import Grid
@@ -66,6 +68,9 @@ EXPORTS = (
     "cos_zenith",
     "co2",
 )
+STEP_IMPORTS = (*fields.SURFACE_STATE, *fields.SURFACE_FLUXES)
+STEP_EXPORTS = (*fields.AIR_STATE, "longwave_down", "rain", "snow")
+"""These change between radiation calls."""
 DRY_SUITES = ("held_suarez", "none")
 RESERVED_NAMES = ["time", "lat", "lon", "plev", "lev", "bnds", "span", "lowest_temperature"]
 RESERVED_NAMES += ["time_bnds", "lat_bnds", "lon_bnds"]
@@ -97,9 +102,18 @@ class Atmosphere(Component):
     core_type: ClassVar[type[Core]]
 
     @classmethod
+    def _core_options(cls, options: AtmosphereOptions) -> Any:
+        return cls.core_type.Options.parse(options.dynamics, "atmosphere.dynamics")
+
+    @classmethod
     def working_grid(cls, options: AtmosphereOptions, grid: Grid) -> Grid:
-        dynamics = cls.core_type.Options.parse(options.dynamics, "atmosphere.dynamics")
-        return cls.core_type.working_grid(dynamics, grid)
+        return cls.core_type.working_grid(cls._core_options(options), grid)
+
+    @classmethod
+    def owners(cls, options: AtmosphereOptions, grid: Grid, count: int) -> Owners:
+        if grid.is_point:
+            return super().owners(options, grid, count)
+        return cls.core_type.owners(cls._core_options(options), grid, count)
 
     @classmethod
     def default_timestep(cls, grid: Grid) -> int:
@@ -122,19 +136,23 @@ class Atmosphere(Component):
             radiation_interval=options.radiation_interval if self.moist else None,
         )
         super().__init__(options, context, declaration)
+        self._from_below, self._to_below = (
+            Port(port, context.portion) for port in (self.imports, self.exports)
+        )
+        columns = context.portion.size
         self.levels = self._build_levels()
-        setting = Setting(grid.size, self.levels, context.timestep, options.radiation_interval)
+        setting = Setting(columns, self.levels, context.timestep, options.radiation_interval)
         self.suite = Suite(suite, options.physics, setting, grid.name)
         self._check_suite(suite)
         self.passive = passive_tracers(options.tracers, setting)
         self._check_tracer_names()
-        self.air = Air(grid.size, self._species(), level=self.levels.count)
+        self.air = Air(columns, self._species(), level=self.levels.count)
         self.work = self._build_workspace()
         self.core = self._build_core()
         self.sky = (
             Sky(context, self.levels, self.air, setting.radiation_interval) if self.moist else None
         )
-        self.gains = boundary.Gains(grid.size)
+        self.gains = boundary.Gains(columns)
         self.diagnostics = Diagnostics(context, self.levels, self.air, self.work)
         self.stopwatch = Stopwatch()
         self._watch = BlowUpWatch(self.air, context)
@@ -171,21 +189,21 @@ class Atmosphere(Component):
 
     def _build_workspace(self) -> Workspace:
         context = self.context
-        work = Workspace(context.grid.size, level=self.levels.count)
+        work = Workspace(self.air.columns, level=self.levels.count)
         describe_place(work, context)
         if any(scheme.needs_ridges for scheme in self.suite.schemes.values()):
             describe_ridges(work, context)
         if self.passive:
-            work.set("glacier_fraction", glacier_fraction(context))
-        for port in (self.imports, self.exports):
+            work.set("glacier_fraction", context.portion.take(glacier_fraction(context)))
+        for port in (self._from_below.own, self._to_below.own):
             for name in port.variables.keys() & work.variables.keys():
                 work.share(name, getattr(port, name))
         return work
 
     def _build_core(self) -> Core:
-        options = self.core_type.Options.parse(self.options.dynamics, "atmosphere.dynamics")
-        grid, timestep = self.context.grid, self.context.timestep
-        return self.core_type(options, grid, self.levels, timestep, self.air, self._orography())
+        options, context = self._core_options(self.options), self.context
+        setting = context.grid, self.levels, context.timestep, self.air
+        return self.core_type(options, *setting, self._orography(), context.portion)
 
     def _orography(self) -> NDArray[np.float64]:
         grid, file = self.context.grid, self.context.topography
@@ -210,7 +228,7 @@ class Atmosphere(Component):
             self.sky.check_covers(start, end)
 
     def _set_initial_state(self) -> None:
-        grid, choice = self.context.grid, self.options.initial_state
+        grid, choice = self.context.portion.of_grid(self.context.grid), self.options.initial_state
         if choice == "observed":
             file = self.context.inputdata / "initial_atmosphere.nc"
             initial_state.set_observed(self.air, grid, self.levels, file)
@@ -227,7 +245,8 @@ class Atmosphere(Component):
         self._set_initial_state()
         for scheme in self.passive.values():
             scheme.begin(self.air)
-        initial_state.perturb(self.air, self.options.perturbation, self.options.seed)
+        size, seed = self.options.perturbation, self.options.seed
+        initial_state.perturb(self.air, self.context.portion, size, seed)
         self.core.begin()
         diagnose_geometry(self.air, self.levels)
         self._look_ahead(date)
@@ -239,7 +258,8 @@ class Atmosphere(Component):
                 seconds_between(self.context.start, date) % self.options.radiation_interval
             )
             self.sky.update(add_seconds(date, -into_interval), self.work)
-            self.exports.co2 = self.sky.gases.co2
+            self._to_below.own.co2 = self.sky.gases.co2
+            self._to_below.write(("cos_zenith", "co2"))
 
     def exchange(self, date: cftime.datetime) -> None:
         self.stopwatch.start()
@@ -247,7 +267,10 @@ class Atmosphere(Component):
         due = elapsed % self.options.radiation_interval == 0
         sun, gases = (self.sky.solar_flux, self.sky.gases) if self.sky else (0.0, Gases(*[0.0] * 5))
         self._moment = Moment(elapsed, due, sun, gases)
+        if due:
+            self._from_below.read(IMPORTS)
         self._run_schemes("run")
+        self._to_below.write(EXPORTS if due else STEP_EXPORTS)
 
     def _processes(self, phase: str) -> list[Process]:
         """The schemes' `run` or `finish`, and the atmosphere's own work around them."""
@@ -257,12 +280,12 @@ class Atmosphere(Component):
         if phase == "run":
             before.append(partial(boundary.clear_step, work))
             if self.moist:
-                after.append(partial(boundary.export_lowest_level, air, work, self.exports))
+                after.append(partial(boundary.export_lowest_level, air, work, self._to_below.own))
         else:
             after.append(partial(boundary.count_gains, self.gains, work, seconds))
             if self.moist:
                 b = self.levels.b_interface
-                after.append(partial(self.diagnostics.add_step, self.imports))
+                after.append(partial(self.diagnostics.add_step, self._from_below.own))
                 after.append(partial(boundary.add_water_mass, air, work, self.gains, b, seconds))
             after.append(self._watch.look)
         own = partial(Process, COLUMNS)
@@ -280,6 +303,7 @@ class Atmosphere(Component):
     def advance(self, date: cftime.datetime) -> None:
         lap = self.stopwatch.lap
         self.stopwatch.start()
+        self._from_below.read(STEP_IMPORTS)
         self._run_schemes("finish")
         self._watch.check(date)
         lap(COLUMNS)
@@ -322,7 +346,13 @@ class Atmosphere(Component):
             state |= with_prefix(name, holder.restart_state())
         return state
 
+    def division(self, name: str) -> Division | None:
+        holder, _, member = name.partition(".")
+        return self.core.division(member) if holder == "core" else self.context.portion
+
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self._from_below.read(IMPORTS)
+        self._to_below.read(EXPORTS)
         for name, holder in self._holders().items():
             if saved := under_prefix(name, state):  # a scheme that is new to the case has none
                 holder.restore(saved)

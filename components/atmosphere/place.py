@@ -36,15 +36,15 @@ def glacier_fraction(context: Context) -> NDArray[np.float64]:
 
 
 def describe_place(work: Workspace, context: Context) -> None:
-    grid = context.grid
-    work.set("latitude", np.radians(grid.lat))
-    work.set("land_fraction", context.fraction)
-    work.set("distance_from_land", distance_from_land(grid, context.fraction))
+    grid, own = context.grid, context.portion.take
+    work.set("latitude", own(np.radians(grid.lat)))
+    work.set("land_fraction", own(context.fraction))
+    work.set("distance_from_land", own(distance_from_land(grid, context.fraction)))
     if context.topography:
         relief = subgrid_deviation(
             context.topography, grid, context.topography_variable, OROGRAPHY_KEY
         )
-        work.set("orography_deviation", relief)
+        work.set("orography_deviation", own(relief))
 
 
 def describe_ridges(work: Workspace, context: Context) -> None:
@@ -52,6 +52,5 @@ def describe_ridges(work: Workspace, context: Context) -> None:
         ridges = subgrid_ridges(
             context.topography, context.grid, context.topography_variable, OROGRAPHY_KEY
         )
-        work.set("orography_slope", ridges.slope)
-        work.set("orography_anisotropy", ridges.anisotropy)
-        work.set("orography_orientation", ridges.orientation)
+        for name in ("slope", "anisotropy", "orientation"):
+            work.set(f"orography_{name}", context.portion.take(getattr(ridges, name)))

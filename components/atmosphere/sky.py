@@ -64,7 +64,7 @@ class Sky:
     """Everything here depends on the date alone, so none of it is restart state."""
 
     def __init__(self, context: Context, levels: HybridLevels, air: Air, interval: int) -> None:
-        forcing, grid = context.forcing, context.grid
+        forcing, grid = context.forcing, context.portion.of_grid(context.grid)
         self._interval, self._perpetual_equinox = interval, forcing.perpetual_equinox
         self._series = ForcingSeries(forcing, context.inputdata)
         self._angles = ZenithAngles(np.radians(grid.lat), np.radians(grid.lon))

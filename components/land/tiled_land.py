@@ -13,7 +13,7 @@ from components.land.options import CommonLandOptions
 from components.land.outputs import Snapshot
 from components.land.rivers import Rivers
 from components.land.surface_maps import SurfaceMaps
-from components.land.tiling import Tiling
+from components.land.tiling import OTHER_TILES, Tiling
 from components.land.variables import Outflow
 from components.land.weather import Weather, absorb_in_cells
 from coupler.constants import SECONDS_PER_DAY, STEFAN_BOLTZMANN, WATER_DENSITY
@@ -22,21 +22,28 @@ from coupler.errors import InputError
 from coupler.fields import ALBEDOS, SURFACE_EXPORTS
 from coupler.kernels import Fields, Record, aligned_zeros
 from coupler.options import record
+from coupler.portions import Division
+from coupler.transfers import fill_in
 
 LAND_EXPORTS = ("land_snow", "runoff", "frozen_runoff")
 LONGEST_SOIL_STEP = 3600  # s; soil water takes several steps within a longer one
 
 
 class TiledLand(Component):
-    """A subclass makes `tiles`, `totals` and `fluxes`, and has the kernels that step them."""
+    """A subclass makes `tiles`, `totals` and `fluxes`, and has the kernels that step them.
+
+    Each rank steps the tiles of its own cells, and all the rivers.
+    """
 
     role = "land"
+    follows_columns = True
     shaping_options: ClassVar[set[str]] = {"cover", "cover_file", "smallest_tile", "sand", "clay"}
     more_imports: ClassVar[tuple[str, ...]] = ()
     more_exports: ClassVar[tuple[str, ...]] = ()
     tiles: Fields
     totals: Fields
     fluxes: Fields
+    _constants: State
 
     def __init__(self, options: CommonLandOptions, context: Context) -> None:
         if context.timestep > SECONDS_PER_DAY:
@@ -119,15 +126,17 @@ class TiledLand(Component):
     def _feed_rivers(self) -> None:
         water, ice = np.zeros((2, self.context.grid.size))
         self.tiling.means([self.outflow.water, self.outflow.ice], [water, ice])
+        fill_in(self.context.portion, "runoff", [water, ice], self.context.fraction > 0)()
         self.rivers.flow(self.rivers.water, water, self.exports.runoff)
         self.rivers.flow(self.rivers.ice, ice, self.exports.frozen_runoff)
 
     def _with_rivers(self, energy: NDArray, water: NDArray) -> Amount:
         """All that the land stores, given what each tile does."""
         rivers, land = self.rivers.stored(), self.context.fraction
+        own = self.context.portion.take
         return Amount(
-            self.global_mean(self.tiling.mean(energy) * land) + rivers.energy,
-            self.global_mean(self.tiling.mean(water) * land) + rivers.water,
+            self.global_mean(own(self.tiling.mean(energy) * land)) + rivers.energy,
+            self.global_mean(own(self.tiling.mean(water) * land)) + rivers.water,
         )
 
     def restart_state(self) -> State:
@@ -135,19 +144,22 @@ class TiledLand(Component):
         totals = self.totals.restart_state("total_")
         return self.tiles.restart_state() | totals | self.rivers.restart_state() | unsampled
 
+    def division(self, name: str) -> Division | None:
+        return None if name in ("river_water", "river_ice", "unsampled_seconds") else self.tiling
+
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         if (len(state["snow"]), len(state["river_ice"])) != (
             self.tiling.size,
             len(self.rivers.ice),
         ):
-            raise InputError("The land's restart was made with another land mask or land cover.")
+            raise InputError(OTHER_TILES)
         self.tiles.restore(state)
         self.totals.restore(state, "total_")
         self.rivers.restore(state)
         self._unsampled_seconds, self._day = int(state["unsampled_seconds"][0]), None
 
     def _history(self, view: Snapshot, ground_shares: NDArray | None = None) -> State:
-        """Cell means of the snapshot, the rivers, and the totals, which start again from zero."""
+        """Cell means of the snapshot, rivers, constants, and totals, which it clears."""
         mean = self.tiling.mean
         values = {name: mean(getattr(view, name)) for name in view.variables if name != "tsl"}
         values["tsl"] = mean(view.tsl, share=ground_shares)
@@ -161,4 +173,5 @@ class TiledLand(Component):
         for total in totals:
             total.fill(0)
         self._unsampled_seconds = 0
-        return values | dict(zip(self.totals.variables, means, strict=True))
+        values |= dict(zip(self.totals.variables, means, strict=True)) | self._constants
+        return {name: self.context.portion.on_last_axis.take(v) for name, v in values.items()}

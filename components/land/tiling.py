@@ -1,33 +1,58 @@
 """Tiles: the parts of land cells, packed into blocks that each hold one kind of surface."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from coupler.errors import InputError
 from coupler.kernels import LANES, Bundle, kernel
+from coupler.portions import Portion
+
+OTHER_TILES = "The land's restart was made with another land mask or land cover."
+
+
+def _packed(tiles: NDArray, groups: NDArray) -> NDArray[np.intp]:
+    """These tiles by group. The last of each group is repeated to fill its block."""
+    members = [tiles[groups[tiles] == group] for group in np.unique(groups[tiles])]
+    return np.concatenate([np.pad(each, (0, -len(each) % LANES), mode="edge") for each in members])
 
 
 class Tiling:
     """Which cell each tile lies in, its surface type, and its share of the cell's land.
 
-    A tile with no share pads the last block of each group.
+    A tile with no share pads the last block of each group. A rank has the tiles of its own cells,
+    and its means are zero elsewhere. As a `Division`, the whole is the tiling of one rank alone.
     """
 
-    def __init__(self, shares: NDArray, groups: NDArray, cells: NDArray, grid_size: int) -> None:
+    def __init__(self, shares: NDArray, groups: NDArray, cells: NDArray, portion: Portion) -> None:
         """`shares` is [type, cell of `cells`]. Types of one group may be in the same block."""
         place, surface = np.nonzero(shares.T)
-        order, real = [], []
-        for group in np.unique(groups[surface]):
-            members = np.flatnonzero(groups[surface] == group)
-            padding = -len(members) % LANES
-            order.append(np.pad(members, (0, padding), mode="edge"))
-            real.append(np.arange(len(members) + padding) < len(members))
-        chosen = np.concatenate(order)
+        self._owners, self._groups = portion.owners[cells[place]], groups[surface]
+        self._whole = _packed(np.arange(len(place)), self._groups)
+        chosen = self._tiles_of(portion.ranks.rank)
+        self._in_whole = np.unique(self._whole, return_index=True)[1][chosen]
         self.type = surface[chosen]
         self.cell = cells[place[chosen]].astype(np.int32)
-        self.share = shares[surface, place][chosen] * np.concatenate(real)
-        self.size, self.grid_size = len(chosen), grid_size
+        self.share = shares[surface, place][chosen] * (np.diff(chosen, prepend=-1) != 0)
+        self.size, self.grid_size = len(chosen), len(portion.owners)
+
+    def _tiles_of(self, rank: int) -> NDArray[np.intp]:
+        return _packed(np.flatnonzero(self._owners == rank), self._groups)
+
+    def take(self, whole: NDArray) -> NDArray:
+        if len(whole) != len(self._whole):
+            raise InputError(OTHER_TILES)
+        return np.asarray(whole[self._in_whole])
+
+    def whole_shape(self, part: NDArray) -> tuple[int, ...]:
+        return len(self._whole), *part.shape[1:]
+
+    def join(self, parts: Sequence[NDArray]) -> NDArray:
+        unpadded = np.empty((len(self._owners), *parts[0].shape[1:]), parts[0].dtype)
+        for rank, part in enumerate(parts):
+            unpadded[self._tiles_of(rank)] = part
+        return unpadded[self._whole]
 
     def shares_among(self, chosen: NDArray) -> NDArray[np.float64]:
         """Shares of the chosen tiles' own area, and zero for the other tiles."""

@@ -38,7 +38,7 @@ from coupler.kernels.profiles import (
     store,
     transpose,
 )
-from coupler.kernels.replay import Replay, replayed
+from coupler.kernels.replay import Replay, between_kernels, replayed
 from coupler.kernels.stores import (
     Fields,
     aligned_zeros,
@@ -51,9 +51,10 @@ from coupler.kernels.threads import set_threads, thread_count
 
 __all__ = [
     "LANES", "Bundle", "Fields", "Mask", "Profile", "Real", "Record", "Replay", "aligned_zeros",
-    "all_lanes", "any_lane", "arctan", "as_lanes", "block_count", "clip", "column_kernel", "cos",
-    "double", "evaluate", "exp", "floor", "from_blocks", "gather", "inline", "integer", "kernel",
-    "lane", "lane_index", "lane_max", "lane_min", "lane_sum", "load", "log", "maximum", "minimum",
-    "prefetch", "replayed", "routine", "scatter", "scratch", "scratch_double", "set_threads", "sin",
-    "single", "sqrt", "store", "thread_count", "to_blocks", "transpose", "variable", "where",
+    "all_lanes", "any_lane", "arctan", "as_lanes", "between_kernels", "block_count", "clip",
+    "column_kernel", "cos", "double", "evaluate", "exp", "floor", "from_blocks", "gather", "inline",
+    "integer", "kernel", "lane", "lane_index", "lane_max", "lane_min", "lane_sum", "load", "log",
+    "maximum", "minimum", "prefetch", "replayed", "routine", "scatter", "scratch", "scratch_double",
+    "set_threads", "sin", "single", "sqrt", "store", "thread_count", "to_blocks", "transpose",
+    "variable", "where",
 ]  # fmt: skip

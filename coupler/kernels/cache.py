@@ -12,6 +12,7 @@ import hashlib
 import logging
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -114,6 +115,8 @@ class _Storage(caching.CompileResultCacheImpl):
 
 class KernelCache(caching.FunctionCache):
     _impl_class = _Storage
+    take_turns = False
+    """Whether a process waits for another that is compiling the same kernel, as ranks should."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -140,8 +143,19 @@ class KernelCache(caching.FunctionCache):
             pass
 
 
+def _compile_in_turn(compile_now: Any, name: str, signature: Any) -> Any:
+    with ExitStack() as stack:
+        if KernelCache.take_turns:
+            from filelock import FileLock
+
+            with suppress(OSError, NotImplementedError):  # without locks, each compiles for itself
+                stack.enter_context(FileLock(cache_directory() / "turns" / name))
+        return compile_now(signature)  # which first looks in the cache
+
+
 def compiled(function: Any) -> Any:
     """A cached numba dispatcher that runs without the interpreter lock."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
+    dispatcher.compile = functools.partial(_compile_in_turn, dispatcher.compile, function.__name__)
     return dispatcher

@@ -39,6 +39,10 @@ class Launch(NamedTuple):
         return self.binder.__name__.rpartition("_")[0]
 
 
+Pause = Callable[[], None]
+"""Python that runs between two launches."""
+
+
 class Team:
     """One calling thread and its helpers."""
 
@@ -51,7 +55,7 @@ class Team:
         self._board_address, self._job_address = self._board.ctypes.data, self._job.ctypes.data
         self._asleep: list[threading.Event] = []
         self._helpers: list[threading.Thread] = []
-        self._recording: list[Launch] | None = None
+        self._recording: list[Launch | Pause] | None = None
 
     def launch(self, binder: Callable[..., None], tasks: int, arguments: tuple[Any, ...]) -> None:
         """Run a kernel's tasks, and return when all are finished."""
@@ -70,9 +74,15 @@ class Team:
             name = launches[(failed - jobs) // job_board.JOB_BYTES].name
             raise IndexError(f"the kernel {name} raised an error, most likely for an index")
 
-    def record(self, step: Callable[[], None]) -> list[Launch]:
-        """Call `step`, noting its launches instead of running them."""
-        launches: list[Launch] = []
+    def pause(self, action: Pause) -> None:
+        if self._recording is None:
+            action()
+        else:
+            self._recording.append(action)
+
+    def record(self, step: Callable[[], None]) -> list[Launch | Pause]:
+        """Call `step`, noting its launches and pauses instead of running them."""
+        launches: list[Launch | Pause] = []
         outer, self._recording = self._recording, launches
         try:
             step()

@@ -9,6 +9,7 @@ from coupler import FIELDS
 from coupler.fields import AIR_STATE, DOWNWARD_FLUXES, SHORTWAVE_STREAMS, SURFACE_EXPORTS
 from coupler.fractions import build_geography, river_mouths
 from coupler.kernels import Fields
+from coupler.portions import Portion
 from coupler.surfaces import Surfaces
 from regrid_weights import load_grid
 
@@ -21,7 +22,9 @@ def part(grid, imports, exports, random):
     ports = {"imports": Fields.of(imports, grid.size), "exports": Fields.of(exports, grid.size)}
     for name in exports:
         ports["exports"].set(name, random.random(grid.size))
-    return SimpleNamespace(context=SimpleNamespace(grid=grid), **ports)
+    return SimpleNamespace(
+        context=SimpleNamespace(grid=grid, portion=Portion.whole(grid.size)), **ports
+    )
 
 
 @pytest.fixture(params=[("T21", "6deg"), ("10deg", "6deg"), ("5deg", "T21"), ("T31", "C24")])

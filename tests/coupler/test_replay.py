@@ -5,7 +5,7 @@ import gc
 import numpy as np
 import pytest
 
-from coupler.kernels import Bundle, Replay, kernel, replayed, set_threads
+from coupler.kernels import Bundle, Replay, between_kernels, kernel, replayed, set_threads
 
 
 @kernel
@@ -62,6 +62,20 @@ def test_a_launch_sees_all_of_the_one_before_unless_chained(threads):
     for n in range(1, 30):
         replay()
         assert (result == 2**n - 1).all()
+
+
+def test_python_runs_between_the_same_two_launches_every_time_even_when_nested(threads):
+    values, seen = np.zeros(100), []
+
+    def step():
+        _double_and_add(100, values, 1.0)
+        between_kernels(lambda: seen.append(set(values)))
+        _double_and_add(100, values, 0.0)
+
+    replay = Replay(Replay(step, chained=True), chained=True)
+    replay()
+    replay()
+    assert seen == [{1}, {5}] and (values == 10).all()
 
 
 def test_replayed_methods_nest_and_keep_their_arguments_alive():

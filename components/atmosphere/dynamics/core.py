@@ -13,11 +13,13 @@ from components.atmosphere.columns import Air
 from components.atmosphere.levels import HybridLevels
 from coupler.contract import Amount, State
 from coupler.options import Options
+from coupler.portions import Division, Owners, Portion
+from coupler.ranks import check_rank_count
 from regrid_weights import Grid
 
 
 class Core(ABC):
-    """Columns are the grid's cells in order, so a block is 16 neighbours along a row."""
+    """Columns are this rank's cells in order, so a block is 16 neighbours along a row."""
 
     Options: ClassVar[type[Options]] = Options
 
@@ -29,15 +31,25 @@ class Core(ABC):
         timestep: int,
         air: Air,
         orography: NDArray[np.float64],
+        portion: Portion | None = None,
     ) -> None:
-        """Subclasses set `air.surface_geopotential` from `orography` (m), and run no kernel."""
+        """Subclasses set `air.surface_geopotential` from `orography`, and run no kernel.
+
+        `orography` is in m, over the whole grid. `air` holds `portion` of it, by default all.
+        """
         self.options, self.grid, self.levels, self.timestep = options, grid, levels, timestep
-        self.air = air
+        self.air, self.portion = air, portion or Portion.whole(grid.size)
 
     @classmethod
     def working_grid(cls, options: Any, grid: Grid) -> Grid:
         """The grid of the columns, given the one that the case names. The core is built on it."""
         return grid
+
+    @classmethod
+    def owners(cls, options: Any, grid: Grid, count: int) -> Owners:
+        """Which of `count` ranks has each column of the working grid, in whole blocks."""
+        check_rank_count(count, [1], "This dynamical core")
+        return np.zeros(grid.size, int)
 
     @classmethod
     @abstractmethod
@@ -75,6 +87,10 @@ class Core(ABC):
     @abstractmethod
     def restart_state(self) -> State:
         """The core's own state. `air` is saved and restored for it, before `restore`."""
+
+    def division(self, name: str) -> Division | None:
+        """Among several ranks: how this member of `restart_state` is divided, if it is."""
+        return None
 
     @abstractmethod
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:

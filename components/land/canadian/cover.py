@@ -27,7 +27,9 @@ class Cover:
         soil = sum(shares.values())
         tiles = np.array([soil, ice]) / (soil + ice)
         tiles *= tiles >= options.smallest_tile
-        self.tiling = Tiling(tiles / tiles.sum(axis=0), TILE_KINDS, maps.cells, maps.grid.size)
+        self.tiling = Tiling(
+            tiles / tiles.sum(axis=0), TILE_KINDS, maps.cells, maps.context.portion
+        )
         self.kind = TILE_KINDS[self.tiling.type]
         self.place = np.searchsorted(maps.cells, self.tiling.cell)
 

@@ -90,4 +90,4 @@ class CanadianLandScheme(TiledLand):
 
     def sample(self, date: cftime.datetime) -> Mapping[str, NDArray[Any]]:
         take_snapshot(self._snapshot, self.tiles, self.surface, self.soil, self._record)
-        return self._history(self._snapshot) | self._constants
+        return self._history(self._snapshot)

@@ -108,4 +108,4 @@ class LandSurfaceModel(TiledLand):
 
     def sample(self, date: cftime.datetime) -> Mapping[str, NDArray[Any]]:
         take_snapshot(self._snapshot, self.tiles, self.surface, self.soil, self._record)
-        return self._history(self._snapshot, self._ground_shares) | self._constants
+        return self._history(self._snapshot, self._ground_shares)

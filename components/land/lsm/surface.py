@@ -28,7 +28,7 @@ def trait(tiling: Tiling, name: str) -> NDArray[np.float64]:
 
 def make_tiling(options: LandOptions, maps: SurfaceMaps) -> Tiling:
     shares = largest_tiles(maps.type_shares(options), options.plant_tiles, options.smallest_tile)
-    return Tiling(shares, KINDS, maps.cells, maps.grid.size)
+    return Tiling(shares, KINDS, maps.cells, maps.context.portion)
 
 
 def make_surface(options: LandOptions, maps: SurfaceMaps, tiling: Tiling) -> tuple[Surface, Soil]:

@@ -14,7 +14,7 @@ from components.atmosphere.dynamics.finite_volume import delivery, intake
 from components.atmosphere.dynamics.finite_volume.cube import cells_along_edge
 from components.atmosphere.dynamics.finite_volume.energy import EnergyFixer
 from components.atmosphere.dynamics.finite_volume.layers import LagrangianLayers
-from components.atmosphere.dynamics.finite_volume.layout import Layout
+from components.atmosphere.dynamics.finite_volume.layout import Layout, bands_by_rank_count
 from components.atmosphere.dynamics.finite_volume.metric import build_metric
 from components.atmosphere.dynamics.finite_volume.options import (
     DEFAULT_TIMESTEPS,
@@ -30,8 +30,13 @@ from components.atmosphere.levels import HybridLevels
 from coupler.constants import EARTH_RADIUS, GRAVITY
 from coupler.contract import Amount, State
 from coupler.kernels import replayed
+from coupler.portions import Division, Owners, Portion, even_runs
+from coupler.ranks import check_rank_count
 from regrid_weights import Grid
 from regrid_weights.sphere import Floats
+
+WINDS = {"x_circulation": (0, 1), "y_circulation": (1, 0)}
+"""The D grid's components in a restart, and the columns and rows that each has to spare."""
 
 
 class FiniteVolumeCore(Core):
@@ -51,15 +56,18 @@ class FiniteVolumeCore(Core):
         timestep: int,
         air: Air,
         orography: NDArray[np.float64],
+        portion: Portion | None = None,
     ) -> None:
-        super().__init__(options, grid, levels, timestep, air, orography)
+        super().__init__(options, grid, levels, timestep, air, orography, portion)
         cells = cells_along_edge(grid)
-        self._layout = layout = Layout(cells, levels.count, options.bands)
-        surface = GRAVITY * smoothed(layout, orography, options.orography_smoothing)
-        air.set("surface_geopotential", surface[layout.owners()].ravel())
+        self._layout = layout = Layout(cells, levels.count, options.bands, self.portion.ranks)
+        surface = GRAVITY * smoothed(layout.whole, orography, options.orography_smoothing)
+        surface = layout.portion.take(surface)
+        air.set("surface_geopotential", surface[layout.own_points()].ravel())
 
         self.short_steps = short_step_count(options, cells, levels, timestep)
-        self._columns, self._seam = build_columns(grid, layout), build_seam(layout, levels)
+        self._columns = build_columns(self.portion.of_grid(grid), layout)
+        self._seam = build_seam(layout, levels)
         self._layers = LagrangianLayers(
             layout,
             build_metric(layout, surface),
@@ -68,9 +76,15 @@ class FiniteVolumeCore(Core):
             self._seam.lid,
         )
         self._transport = Transport(self._layers, air, self._columns, self._seam)
-        self._fixer = EnergyFixer(air, self._columns, self._seam)
+        self._fixer = EnergyFixer(air, self._columns, self._seam, self.portion)
         self._friction = friction_losses(options, levels, timestep)
         self._advected = np.array([tracer.advected for tracer in air.species], bool)
+
+    @classmethod
+    def owners(cls, options: FiniteVolumeOptions, grid: Grid, count: int) -> Owners:
+        valid = bands_by_rank_count(cells_along_edge(grid), options.bands)
+        check_rank_count(count, list(valid), f"Grid {grid.name}")
+        return even_runs(grid.size, count)
 
     @classmethod
     def default_timestep(cls, grid: Grid) -> int:
@@ -122,14 +136,19 @@ class FiniteVolumeCore(Core):
         }
 
     def _own_winds(self) -> Iterator[tuple[str, NDArray[np.float32], Any]]:
-        """Each component's name, its slabs, and the index that gives [tile, row, column, level]."""
-        x_wind, y_wind = self._layout.by_place(self._layers.flow.wind)
-        yield "x_circulation", x_wind, self._layout.owners(more_rows=1)
-        yield "y_circulation", y_wind, self._layout.owners(more_columns=1)
+        """Each component's name, its slabs, and this rank's part of [tile, row, column, level]."""
+        components = self._layout.by_place(self._layers.flow.wind)
+        for (name, more), slabs in zip(WINDS.items(), components, strict=True):
+            yield name, slabs, self._layout.own_points(*more)
 
     def restart_state(self) -> State:
         winds = {name: slabs[own] for name, slabs, own in self._own_winds()}
         return winds | self._columns.restart_state() | {"fixed": self._fixer.total.copy()}
+
+    def division(self, name: str) -> Division | None:
+        if name in WINDS:
+            return self._layout.division(*WINDS[name])
+        return self.portion if name in self._columns.variables else None
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         for name, slabs, own in self._own_winds():

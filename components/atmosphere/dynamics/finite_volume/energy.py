@@ -8,6 +8,8 @@ from components.atmosphere.columns import Air, dry_energy
 from components.atmosphere.dynamics.finite_volume.seam import Columns, Seam, hybrid_thickness
 from coupler.constants import CP_AIR, EARTH_RADIUS, GRAVITY
 from coupler.kernels import column_kernel, kernel, lane_sum
+from coupler.portions import Portion
+from coupler.transfers import Pool
 from regrid_weights.sphere import SPHERE_AREA, Floats
 
 ENERGY, MASS = 0, 1
@@ -43,9 +45,10 @@ def _warm(air: Air, warming: Floats) -> None:
 
 
 class EnergyFixer:
-    def __init__(self, air: Air, columns: Columns, seam: Seam) -> None:
+    def __init__(self, air: Air, columns: Columns, seam: Seam, portion: Portion) -> None:
         self._air, self._columns, self._seam = air, columns, seam
         self._before, self._after = np.zeros((2, air.blocks, 2))
+        self._pool = Pool(portion.blocks, "global sums", self._before, self._after)
         self._warming = np.zeros(1)  # K
         self.total = np.zeros(1)  # J m-2 since the case began
 
@@ -54,5 +57,6 @@ class EnergyFixer:
 
     def apply(self) -> None:
         _sum_block(self._air, self._columns, self._seam, self._after)
-        _size_fix(1, self._before, self._after, self._warming, self.total)
+        self._pool()
+        _size_fix(1, *self._pool.wholes, self._warming, self.total)
         _warm(self._air, self._warming)

@@ -1,7 +1,7 @@
 """The halo exchange: the only way in which one patch learns of another.
 
 Each patch first posts the values that others need, then collects its halo from the post. Between
-the two nothing else is shared, so the post is all that would have to travel between processes.
+the two nothing else is shared, so the post is all that travels between ranks.
 Values are moved in segments of LANES places by LANES levels, transposed so that lanes are levels.
 """
 
@@ -30,6 +30,7 @@ from coupler.kernels import (
     scratch,
     transpose,
 )
+from coupler.transfers import Transfer
 from regrid_weights.sphere import Indices
 
 Table = NDArray[np.uint32]  # unsigned, which spares numba its test for a negative index
@@ -54,6 +55,15 @@ class Route(NamedTuple):
     bounded: bool  # whether a target is kept within the range of its sources
 
 
+class Plan(NamedTuple):
+    """A route, and the slots of the post that it sends to each rank and gets from each."""
+
+    route: Route
+    outgoing: list[Indices]
+    incoming: list[Indices]
+    slots: int
+
+
 def _cover(indices: Indices) -> Indices:
     """The starts of the fewest segments that hold all of these indices."""
     starts = [-LANES]
@@ -63,30 +73,41 @@ def _cover(indices: Indices) -> Indices:
     return np.array(starts[1:])
 
 
-def _route(layout: Layout, terms: stencils.Terms, components: int, bounded: bool = False) -> Route:
-    size = components * layout.size
+def _slots(starts: Indices, indices: Indices) -> Indices:
+    segment = np.searchsorted(starts, indices, side="right") - 1
+    return segment * LANES + indices - starts[segment]
+
+
+def _plan(layout: Layout, terms: stencils.Terms, components: int, bounded: bool = False) -> Plan:
+    """`terms` are those of the whole cube. Values from other ranks follow this rank's own."""
+    size, ranks, owners = components * layout.size, layout.portion.ranks, layout.portion.owners
 
     def segments(starts: Indices) -> Segments:
-        return Segments(
-            starts % size, np.searchsorted(starts, size * np.arange(layout.patches + 1))
-        )
+        edges = size * (layout.first_patch + np.arange(layout.patches + 1))
+        return Segments(starts % size, np.searchsorted(starts, edges))
 
-    def slots(starts: Indices, indices: Indices) -> Indices:
-        segment = np.searchsorted(starts, indices, side="right") - 1
-        return segment * LANES + indices - starts[segment]
-
+    offered = terms.only(owners[terms.source // size] == ranks.rank)
+    terms = terms.only(owners[terms.target // size] == ranks.rank)
     targets, first_term = np.unique(terms.target, return_index=True)
-    posted, collected = _cover(terms.source), _cover(targets)
-    return Route(
+    posted, collected = _cover(offered.source), _cover(targets)
+    is_foreign = owners[terms.source // size] != ranks.rank
+    foreign, among_foreign = np.unique(terms.source[is_foreign], return_inverse=True)
+    slot, first_foreign = _slots(posted, terms.source), LANES * len(posted)
+    slot[is_foreign] = first_foreign + among_foreign
+    route = Route(
         segments(posted),
         segments(collected),
         first_target=np.append(np.searchsorted(targets, collected), len(targets)).astype(np.uint32),
-        target_place=(slots(collected, targets) % LANES).astype(np.uint32),
+        target_place=(_slots(collected, targets) % LANES).astype(np.uint32),
         first_term=np.append(first_term, len(terms.target)).astype(np.uint32),
-        slot=slots(posted, terms.source).astype(np.uint32),
+        slot=slot.astype(np.uint32),
         weight=terms.weight.astype(np.float32),
         bounded=bounded,
     )
+    takers, givers = owners[offered.target // size], owners[foreign // size]
+    outgoing = [_slots(posted, np.unique(offered.source[takers == r])) for r in range(ranks.count)]
+    incoming = [first_foreign + np.flatnonzero(givers == r) for r in range(ranks.count)]
+    return Plan(route, outgoing, incoming, first_foreign + len(foreign))
 
 
 @inline
@@ -144,18 +165,27 @@ class Halo:
     """`fill(field, halo.d_grid)` and the like."""
 
     def __init__(self, layout: Layout) -> None:
-        def pair(stagger: stencils.Stagger) -> Route:
-            return _route(layout, stencils.halo_terms(layout, stagger), 2)
+        whole = layout.whole
+
+        def pair(stagger: stencils.Stagger) -> Plan:
+            return _plan(layout, stencils.halo_terms(whole, stagger), 2)
 
         self.scalars = pair(stencils.TWO_SCALARS)
         self.a_grid = pair(stencils.A_GRID)
         self.c_grid = pair(stencils.C_GRID)
         self.d_grid = pair(stencils.D_GRID)
-        self.tracer = _route(layout, stencils.halo_terms(layout, stencils.SCALAR), 1, bounded=True)
-        self.shared_faces = _route(layout, stencils.shared_face_terms(layout), 2)
-        slots = LANES * max(len(route.posted.start) for route in vars(self).values())
+        self.tracer = _plan(layout, stencils.halo_terms(whole, stencils.SCALAR), 1, bounded=True)
+        self.shared_faces = _plan(layout, stencils.shared_face_terms(whole), 2)
+        plans = list(vars(self).values())
+        slots = max(plan.slots for plan in plans)
         self._post = aligned_zeros((block_count(layout.shape.levels), slots, LANES), np.float32)
+        ranks, groups = layout.portion.ranks, list(self._post)
+        self._deliveries = {
+            id(plan): Transfer(ranks, "halos", groups, plan.outgoing, plan.incoming)
+            for plan in plans
+        }
 
-    def fill(self, field: Slabs, route: Route) -> None:
-        _post(len(field), field, route.posted, self._post)
-        _collect(len(field), field, route, self._post)
+    def fill(self, field: Slabs, plan: Plan) -> None:
+        _post(len(field), field, plan.route.posted, self._post)
+        self._deliveries[id(plan)]()
+        _collect(len(field), field, plan.route, self._post)

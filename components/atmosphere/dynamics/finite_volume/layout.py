@@ -29,6 +29,8 @@ from coupler.kernels import (
     store,
     where,
 )
+from coupler.portions import Portion, even_runs
+from coupler.ranks import ALONE, Ranks
 from regrid_weights.sphere import Floats, Indices
 
 HALO = 3  # cells: the reach of a parabolic flux
@@ -50,21 +52,37 @@ class Shape(NamedTuple):
     levels: int
 
 
-class Layout:
-    """Each tile is cut into `bands` patches of whole rows. Patches follow the grid's order."""
+def bands_by_rank_count(cells: int, bands: int) -> dict[int, int]:
+    """For each count that can share the patches equally: the fewest bands, from `bands` up."""
+    possible = [count for count in range(1, cells // 4 + 1) if cells % (2 * count) == 0]
+    if bands not in possible:
+        raise InputError(f"C{cells} cannot be cut into {bands} bands. Choose from {possible}.")
+    return {
+        count: min(fitting)
+        for count in range(1, TILES * possible[-1] + 1)
+        if (fitting := [each for each in possible if each >= bands and TILES * each % count == 0])
+    }
 
-    def __init__(self, cells: int, levels: int, bands: int = 1) -> None:
-        possible = [count for count in range(1, cells // 4 + 1) if cells % (2 * count) == 0]
-        if bands not in possible:
-            raise InputError(f"C{cells} cannot be cut into {bands} bands. Choose from {possible}.")
-        self.cube, self.bands, self.patches = Cube(cells), bands, TILES * bands
+
+class Layout:
+    """Each tile is cut into `bands` patches of whole rows. Patches follow the grid's order.
+
+    A rank holds a run of `patches`, and numbers them from zero. `whole` has them all.
+    """
+
+    def __init__(self, cells: int, levels: int, bands: int = 1, ranks: Ranks = ALONE) -> None:
+        bands = bands_by_rank_count(cells, bands)[ranks.count]
+        self.whole: Layout = Layout(cells, levels, bands) if ranks.others else self
+        self.portion = Portion(even_runs(TILES * bands, ranks.count), ranks)
+        own = self.portion.items_of(ranks.rank)
+        self.cube, self.bands, self.patches, self.first_patch = Cube(cells), bands, len(own), own[0]
         stride, height = cells + 2 * BORDER, cells // bands
         self.size = stride * (height + 2 * BORDER) + 2 * MARGIN
         self.shape = Shape(stride, height, self.size // LANES, levels)
         self.slabs = self.patches * levels
 
         # The tile, column and row of every place in every patch, [patch, place].
-        tile, band = np.divmod(np.arange(self.patches)[:, None], bands)
+        tile, band = np.divmod(own[:, None], bands)
         row, column = np.divmod(np.arange(self.size) - MARGIN, stride)
         self.first_row = band * height
         self.tile, self.column, self.row = np.broadcast_arrays(
@@ -76,7 +94,7 @@ class Layout:
         return self.tile, self.column + offset[0], self.row + offset[1]
 
     def owner(self, tile: Indices, column: Indices, row: Indices) -> tuple[Indices, Indices]:
-        """The patch that keeps a point of a tile, and the place in its slabs."""
+        """The patch of the whole that keeps a point of a tile, and the place in its slabs."""
         band = np.minimum(row // self.shape.rows, self.bands - 1)
         local_row = row - band * self.shape.rows + BORDER
         return tile * self.bands + band, MARGIN + local_row * self.shape.stride + column + BORDER
@@ -86,6 +104,17 @@ class Layout:
         cells = self.cube.cells
         tile, row, column = np.indices((TILES, cells + more_rows, cells + more_columns))
         return self.owner(tile, column, row)
+
+    def division(self, more_columns: int = 0, more_rows: int = 0) -> Portion:
+        """How the points of `owners` are divided among the ranks."""
+        patch, _ = self.owners(more_columns, more_rows)
+        return Portion(self.portion.owners[patch], self.portion.ranks)
+
+    def own_points(self, more_columns: int = 0, more_rows: int = 0) -> tuple[Indices, Indices]:
+        """This rank's part of `owners`, with its own numbers for the patches."""
+        division = self.division(more_columns, more_rows)
+        patch, place = map(division.take, self.owners(more_columns, more_rows))
+        return patch - self.first_patch, place
 
     def zeros(self, components: int) -> Slabs:
         """At least LANES levels, since the halo exchange carries that many at once."""
@@ -100,7 +129,7 @@ class Layout:
 
     def block_places(self) -> Indices:
         """The `Place` of each block of columns, [block, 3]."""
-        patch, place = (each.reshape(-1, LANES) for each in self.owners())
+        patch, place = (each.reshape(-1, LANES) for each in self.own_points())
         return np.stack([patch[:, 0], place[:, 0], place[:, HALF_BLOCK] - HALF_BLOCK], axis=1)
 
 

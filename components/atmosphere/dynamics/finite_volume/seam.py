@@ -38,8 +38,9 @@ class Seam(NamedTuple):
 
 
 def build_columns(grid: Grid, layout: Layout) -> Columns:
+    """`grid` is this rank's cells."""
     columns = Columns(grid.size, level=layout.shape.levels)
-    tangents = layout.cube.tangents(*layout.points(CENTRE))[layout.owners()].reshape(-1, 2, 3)
+    tangents = layout.cube.tangents(*layout.points(CENTRE))[layout.own_points()].reshape(-1, 2, 3)
     compass = np.stack([grid.east.T, grid.north.T], axis=1)
     columns.set("per_area", 1 / (EARTH_RADIUS**2 * grid.area))
     columns.set("to_circulation", tangents @ compass.swapaxes(1, 2))

@@ -47,6 +47,7 @@ from coupler.kernels import (
     store,
     where,
 )
+from coupler.transfers import Pool
 
 LARGEST_DRAIN = 0.95  # the share of a cell's air that may leave it in one cycle
 MOST_CYCLES = 16  # more means that the flow has blown up
@@ -192,12 +193,13 @@ class Transport:
         peaks = np.zeros((layout.patches, layout.shape.levels), np.float32)
         cycles = np.ones(layout.shape.levels, np.int64)
         self._cargo = Cargo(layout.zeros(1), layout.zeros(2), layout.zeros(1), peaks, cycles)
+        self._peaks = Pool(layout.portion, "tracer cycles", peaks)
 
     def advance(self) -> None:
         """Apply `flow.carried` to `columns.thickness`, as `columns.gain`, and to the tracers."""
         self._move_air()
         if self._moving:
-            needed = np.ceil(self._cargo.peaks.max(axis=0) / LARGEST_DRAIN)
+            needed = np.ceil(self._peaks.wholes[0].max(axis=0) / LARGEST_DRAIN)
             self._cargo.cycles[:] = needed.clip(1, MOST_CYCLES)
             self._move_tracers(int(self._cargo.cycles.max()))
 
@@ -211,6 +213,7 @@ class Transport:
             _measure_flow(
                 layers.layout.slabs, layers.metric, flow, layers.layout.shape, self._cargo
             )
+            self._peaks()
 
     @replayed
     def _move_tracers(self, cycles: int) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from components.atmosphere.columns import VAPOUR, Air
 from components.atmosphere.dynamics.core import Core
+from components.atmosphere.dynamics.spectral.decomposition import column_owners
 from components.atmosphere.dynamics.spectral.double_transform import DoubleTransform
 from components.atmosphere.dynamics.spectral.dynamics import Dynamics, physics_filter
 from components.atmosphere.dynamics.spectral.fixers import Fixed, Fixers
@@ -30,6 +31,8 @@ from coupler.constants import GRAVITY, R_DRY_AIR
 from coupler.contract import Amount, State
 from coupler.kernels import Fields, Record, replayed
 from coupler.options import record
+from coupler.portions import Division, Owners, Portion
+from coupler.ranks import check_rank_count
 from regrid_weights import Grid
 
 
@@ -51,13 +54,14 @@ class SpectralCore(Core):
         timestep: int,
         air: Air,
         orography: NDArray[np.float64],
+        portion: Portion | None = None,
     ) -> None:
-        super().__init__(options, grid, levels, timestep, air, orography)
+        super().__init__(options, grid, levels, timestep, air, orography, portion)
         self.truncation = truncation_of(grid)
-        self._dynamics = dynamics = Dynamics(options, self.truncation, levels)
+        self._dynamics = dynamics = Dynamics(options, self.truncation, levels, self.portion.ranks)
         choices = choose_transport(air.species, options)
         ranges = {n: (choice.q_low, choice.q0) for n, choice in choices.items()}
-        self._fixers = Fixers(air, grid.area, dynamics.coordinate, ranges)
+        self._fixers = Fixers(air, grid.area, self.portion, dynamics.coordinate, ranges)
         self._sweeps = (
             DoubleTransform(dynamics, air, self._fixers, grid.shape)
             if options.physics_filter or grid.shape != dynamics.grid.shape
@@ -75,6 +79,12 @@ class SpectralCore(Core):
         return linear_grid(truncation_of(grid)) if options.physics_grid == "linear" else grid
 
     @classmethod
+    def owners(cls, options: SpectralOptions, grid: Grid, count: int) -> Owners:
+        """Each rank needs a pair of rows. There are always more wavenumbers than pairs."""
+        check_rank_count(count, range(1, grid.shape[0] // 2 + 1), f"Grid {grid.name}")
+        return column_owners(grid.shape, count)
+
+    @classmethod
     def default_timestep(cls, grid: Grid) -> int:
         return DEFAULT_TIMESTEPS[truncation_of(grid)]
 
@@ -85,13 +95,16 @@ class SpectralCore(Core):
             fitted = optimal_orography(height, self.grid, transform)
         else:
             fitted = transform.analyse(height)
-        self._geopotential = GRAVITY * transform.synthesise(fitted).ravel()
+        take = self.portion.take
+        self._geopotential = GRAVITY * take(transform.synthesise(fitted).ravel())
         if isinstance(self._sweeps, DoubleTransform):
             own = ScalarTransform(self.truncation, self._dynamics.grid.shape).synthesise(fitted)
-            self._sweeps.stand_ins.surface_geopotential = GRAVITY * own.ravel()
+            self._sweeps.stand_ins.surface_geopotential = GRAVITY * self._dynamics.cells.take(
+                own.ravel()
+            )
         if self.options.physics_filter:
             fitted = fitted * physics_filter(transform.degree, self.truncation)
-        self.air.set("surface_geopotential", GRAVITY * transform.synthesise(fitted).ravel())
+        self.air.set("surface_geopotential", GRAVITY * take(transform.synthesise(fitted).ravel()))
 
     def _build_transport(self, choices: Mapping[int, TracerChoice]) -> None:
         def spectral(n: int, choice: TracerChoice) -> SpectralTracer:
@@ -99,9 +112,8 @@ class SpectralCore(Core):
             return SpectralTracer(n, choice, self.air, self._dynamics, harmonics, means)
 
         traced = [n for n, choice in choices.items() if choice.transport == "semi_lagrangian"]
-        self._transport = (
-            SemiLagrangian(self.grid, self.levels, self.timestep, chosen=traced) if traced else None
-        )
+        setting, ranks = (self.grid, self.levels, self.timestep), self.portion.ranks
+        self._transport = SemiLagrangian(*setting, ranks=ranks, chosen=traced) if traced else None
         self._spectral = {n: spectral(n, each) for n, each in choices.items() if n not in traced}
         self._vapour = None  # its way to the dynamics' grid, where that needs one
         if isinstance(self._sweeps, DoubleTransform) and self.air.species:
@@ -176,6 +188,12 @@ class SpectralCore(Core):
         for prefix, fields in self._stores().items():
             saved |= fields.restart_state(prefix)
         return saved
+
+    def division(self, name: str) -> Division | None:
+        in_spectrum = dict.fromkeys(("old", "now", "tracer"), self._dynamics.coefficients)
+        on_dynamics_grid = dict.fromkeys(("grid", "dynamics"), self._dynamics.cells)
+        by_store = in_spectrum | on_dynamics_grid | {"view": self.portion}
+        return by_store.get(name.partition("_")[0])
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         self._started = bool(state["started"][0])

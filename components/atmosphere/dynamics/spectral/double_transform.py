@@ -60,7 +60,7 @@ def _add_increments(
     harmonics, at = transform.harmonics, transform.analysed
     first, blocks = transforms.spectral_blocks(harmonics, m)
     terms = scratch(blocks, at.channels)
-    transforms.legendre_analysis(as_lanes(transform.fourier_in)[m], m, harmonics, at.vectors, terms)
+    transforms.legendre_analysis(as_lanes(transform.fourier_in), m, harmonics, at.vectors, terms)
     for i in range(blocks):
         if smooth:
             leapfrog.filter_channels(terms[i], wavenumbers[first + i])
@@ -124,7 +124,7 @@ def _offer_to_physics(
         clear(out[i])
         leapfrog.offer_state(now[first + i], wavenumbers[first + i], to, out[i])
         leapfrog.filter_channels(out[i], wavenumbers[first + i])
-    transforms.legendre_synthesis(out, m, harmonics, to.vectors, as_lanes(transform.fourier_out)[m])
+    transforms.legendre_synthesis(out, m, harmonics, to.vectors, as_lanes(transform.fourier_out))
 
 
 class DoubleTransform(SingleTransform):
@@ -138,10 +138,11 @@ class DoubleTransform(SingleTransform):
 
     def _connect(self) -> None:
         dynamics, levels = self.dynamics, self.dynamics.levels
-        harmonics = build_harmonics(dynamics.truncation, *self._shape)
+        rows, columns = self._shape
+        harmonics = build_harmonics(dynamics.truncation, rows, columns, dynamics.cells.ranks)
         self.view = Snapshot(self.air.columns, level=levels)
         self.physics = build_transform(harmonics, levels, physics=True, dynamics=False)
-        self.stand_ins = StandIns(dynamics.grid.size, level=levels)
+        self.stand_ins = StandIns(dynamics.cells.size, level=levels)
         self._own = build_transform(dynamics.harmonics, levels, physics=False, dynamics=True)
 
     def stores(self) -> dict[str, Fields]:
@@ -153,8 +154,9 @@ class DoubleTransform(SingleTransform):
             len(physics.harmonics.weights), self.air, self.view, fixers.ledger, fixers.before,
             dynamics.coordinate, physics,
         )  # fmt: skip
+        dynamics.transposes.to_wavenumbers(physics.fourier_in)
         _add_increments(
-            dynamics.truncation + 1, dynamics.old, dynamics.now, dynamics.wavenumbers,
+            dynamics.zonal_count, dynamics.old, dynamics.now, dynamics.wavenumbers,
             bool(clock["timestep"]), physics,
         )  # fmt: skip
 
@@ -163,7 +165,9 @@ class DoubleTransform(SingleTransform):
         coordinate, diffusion, now = dynamics.coordinate, dynamics.diffusion, dynamics.snapshot
         pairs, per_step = len(own.harmonics.weights), 1 / max(float(clock["timestep"]), 1.0)
         _leave_dynamics(pairs, now, stand_ins, coordinate, diffusion, per_step, own)
+        dynamics.transposes.to_wavenumbers(own.fourier_in)
         self._leap(own, clock)
+        dynamics.transposes.to_rows(own.fourier_out)
         _return_to_dynamics(pairs, own, coordinate, diffusion, clock, now, stand_ins)
-        _offer_to_physics(dynamics.truncation + 1, dynamics.now, dynamics.wavenumbers, self.physics)
+        _offer_to_physics(dynamics.zonal_count, dynamics.now, dynamics.wavenumbers, self.physics)
         self._deliver(clock)

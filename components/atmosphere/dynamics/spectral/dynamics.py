@@ -8,9 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from components.atmosphere.dynamics.spectral import state
+from components.atmosphere.dynamics.spectral.decomposition import (
+    Transposes,
+    column_owners,
+    wavenumber_owners,
+)
 from components.atmosphere.dynamics.spectral.diffusion import build_diffusion
 from components.atmosphere.dynamics.spectral.harmonics import (
     Harmonics,
+    block_counts,
     build_harmonics,
     total_wavenumbers,
 )
@@ -20,6 +26,10 @@ from components.atmosphere.dynamics.spectral.transforms import fourier_buffer
 from components.atmosphere.dynamics.spectral.vertical import build_coordinate
 from components.atmosphere.levels import HybridLevels
 from coupler.constants import EARTH_RADIUS, EARTH_ROTATION
+from coupler.kernels import LANES
+from coupler.portions import Portion
+from coupler.ranks import Ranks
+from coupler.transfers import Pool
 from regrid_weights import load_grid
 
 FILTER_AT_TRUNCATION = 0.1  # what the physics filter leaves of the shortest wave
@@ -50,15 +60,22 @@ def physics_filter(n: NDArray[np.int64], truncation: int) -> NDArray[np.float64]
 
 
 class Dynamics:
-    def __init__(self, options: SpectralOptions, truncation: int, levels: HybridLevels) -> None:
+    def __init__(
+        self, options: SpectralOptions, truncation: int, levels: HybridLevels, ranks: Ranks
+    ) -> None:
         self.truncation, self.levels = truncation, levels.count
         self.grid = grid = load_grid(f"T{truncation}")
-        self.harmonics = build_harmonics(truncation, *grid.shape)
+        self.harmonics = build_harmonics(truncation, grid.shape[0], grid.shape[1], ranks)
+        self.zonal_count, self.transposes = len(self.harmonics.zonal), Transposes(truncation, ranks)
+        self.cells = cells = Portion(column_owners(grid.shape, ranks.count), ranks)
+        owners = wavenumber_owners(truncation, ranks.count)
+        self.coefficients = Portion(np.repeat(owners, LANES * block_counts(truncation)), ranks)
         self.coordinate = build_coordinate(levels)
         self.waves = build_gravity_waves(self.coordinate)
-        self.snapshot = state.Snapshot(grid.size, level=levels.count)
-        self.snapshot.coriolis = 2 * EARTH_ROTATION * np.sin(np.radians(grid.lat))
+        self.snapshot = state.Snapshot(cells.size, level=levels.count)
+        self.snapshot.coriolis = 2 * EARTH_ROTATION * cells.take(np.sin(np.radians(grid.lat)))
         self.diffusion = build_diffusion(options, truncation, self.coordinate, self.snapshot.blocks)
+        self.peaks = Pool(cells.blocks.on_last_axis, "peak winds", self.diffusion.block_peaks)
 
         n = total_wavenumbers(self.harmonics)
         self.old = state.Spectrum(len(n), level=levels.count)

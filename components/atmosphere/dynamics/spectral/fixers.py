@@ -8,6 +8,7 @@ uniformly.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ from coupler.kernels import (
     variable,
     where,
 )
+from coupler.portions import Portion
+from coupler.transfers import Pool
 
 Sums = NDArray[np.float64]  # [quantity, block]
 PRESSURE, ENERGY, TRACERS = 0, 1, 2  # its rows
@@ -228,6 +231,7 @@ class Fixers:
         self,
         air: Air,
         area: NDArray[np.float64],
+        portion: Portion,
         coordinate: Coordinate,
         hybrid_ranges: Mapping[int, tuple[float, float]],
     ) -> None:
@@ -235,9 +239,12 @@ class Fixers:
         _, tracers, levels, _ = air.tracers.shape
         self.air, self.coordinate = air, coordinate
         self.ledger = Ledger(air.columns, tracer=tracers, level=levels)
-        self.ledger.set("area", area / area.sum())
+        self.ledger.set("area", portion.take(area / area.sum()))
         self.before, self.after = np.zeros((2, TRACERS + tracers, air.blocks))
         self._weighted = np.zeros((tracers, air.blocks))
+        pool = partial(Pool, portion.blocks.on_last_axis, "global sums")
+        self._all_before, self._all_pressures = pool(self.before), pool(self.after[:ENERGY])
+        self._all_after = pool(self.after, self._weighted)
         self._fix = Fix(*np.zeros((2, 1)), *np.zeros((3, tracers)))
         self.inverse_means = self._fix.inverse_means
         ranges = [hybrid_ranges.get(n, (0.0, 0.0)) for n in range(tracers)]
@@ -251,14 +258,18 @@ class Fixers:
 
     def find_means(self) -> None:
         """Once stock is taken: update `inverse_means`, of each tracer's global mixing ratio."""
-        _invert_means(len(self.inverse_means), self.before, self._lid, self._fix)
+        self._all_before()
+        _invert_means(len(self.inverse_means), *self._all_before.wholes, self._lid, self._fix)
 
     def apply(self, fixed: NDArray[np.float64]) -> None:
         """Restore the totals of `before`, and add what that took to `fixed`, a `Fixed` as array."""
         air, ledger, fix, weighted = self.air, self.ledger, self._fix, self._weighted
-        _size_mass_fix(1, self.before, self.after, fix, fixed)
+        (before,) = self._all_before.wholes
+        self._all_pressures()
+        _size_mass_fix(1, before, *self._all_pressures.wholes, fix, fixed)
         _fix_mass_and_measure(air, ledger, self.coordinate, self._kinds, fix, self.after, weighted)
+        self._all_after()
         _size_tracer_and_heat_fixes(
-            1, self.before, self.after, weighted, self._lid, self._kinds, fix, fixed
+            1, before, *self._all_after.wholes, self._lid, self._kinds, fix, fixed
         )
         _fix_tracers_and_heat(air, ledger, fix)

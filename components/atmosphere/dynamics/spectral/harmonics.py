@@ -12,9 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from components.atmosphere.dynamics.spectral.decomposition import (
+    fourier_slots,
+    row_owners,
+    wavenumber_owners,
+)
 from components.atmosphere.dynamics.spectral.fft import roots_of_unity
 from coupler.constants import EARTH_RADIUS
 from coupler.kernels import LANES
+from coupler.portions import Owners
+from coupler.ranks import ALONE, Ranks
 
 DEGREES_PER_BLOCK = LANES // 2
 SCALAR, VECTOR = 0, 1
@@ -22,12 +29,14 @@ _NEGLIGIBLE = 1e-15  # Legendre values near the poles that would make slow, deno
 
 
 class Harmonics(NamedTuple):
-    """Row pairs count from the poles, and i is n - m."""
+    """Row pairs count from the poles, and i is n - m. Pairs and m count this rank's own."""
 
+    zonal: NDArray[np.int64]  # [m]: the true wavenumber
+    slots: NDArray[np.int64]  # [true wavenumber]: its place in a Fourier buffer, on these pairs
     first_block: NDArray[np.int64]  # [m], and one past the last
     roots: NDArray[np.float32]  # [longitude, 2]
     weights: NDArray[np.float32]  # [pair]: the share of the globe that one cell covers
-    legendre: NDArray[np.float32]  # [SCALAR or VECTOR, m, pair, i], in the north
+    legendre: NDArray[np.float32]  # [SCALAR or VECTOR, m, rank, its pair, i], in the north
     to_derivatives: NDArray[np.float32]  # [m, i, 3]: stencil from wind to divergence and curl
     to_components: NDArray[np.float32]  # [m, i, 3]: and back
 
@@ -55,14 +64,30 @@ def legendre_functions(truncation: int, count: int, sines: NDArray[np.float64]) 
     return values
 
 
-def build_harmonics(truncation: int, rows: int, columns: int) -> Harmonics:
-    m = np.arange(truncation + 1)[:, None]
-    blocks = -(-(truncation + 2 - m.ravel()) // DEGREES_PER_BLOCK)  # winds reach one degree further
+def block_counts(truncation: int) -> NDArray[np.int64]:
+    """For each zonal wavenumber. Winds reach one degree further than the truncation."""
+    return -(-(truncation + 2 - np.arange(truncation + 1)) // DEGREES_PER_BLOCK)
+
+
+def _by_rank(legendre: NDArray[np.float32], owners: Owners) -> NDArray[np.float32]:
+    """[..., pair, i] as [..., rank, its pair, i], with zeros up to one even number of pairs."""
+    counts = np.bincount(owners)
+    shape = (*legendre.shape[:-2], len(counts), counts.max() + counts.max() % 2, legendre.shape[-1])
+    padded = np.zeros(shape, np.float32)
+    for rank, count in enumerate(counts):
+        padded[..., rank, :count, :] = legendre[..., owners == rank, :]
+    return padded
+
+
+def build_harmonics(truncation: int, rows: int, columns: int, ranks: Ranks = ALONE) -> Harmonics:
+    zonal = np.flatnonzero(wavenumber_owners(truncation, ranks.count) == ranks.rank)
+    owners = row_owners(rows, ranks.count)[: rows // 2]
+    m, blocks = zonal[:, None], block_counts(truncation)
     n = m + np.arange(blocks[0] * DEGREES_PER_BLOCK)
     scalar, vector = n <= truncation, n <= truncation + 1
 
     sines, weights = (values[: rows // 2] for values in gaussian_quadrature(rows))
-    functions = legendre_functions(truncation, n.shape[1], -sines)
+    functions = legendre_functions(truncation, n.shape[1], -sines)[zonal]
     functions[abs(functions) < _NEGLIGIBLE] = 0
     secants = 1 / np.sqrt(1 - sines**2)[:, None]
     legendre = [functions * scalar[:, None], functions * vector[:, None] * secants]
@@ -71,10 +96,12 @@ def build_harmonics(truncation: int, rows: int, columns: int) -> Harmonics:
     derivatives = np.stack([m + 0 * n, -(n + 1) * below, n * above], axis=-1)
     components = np.stack([-m / (nonzero * (n + 1)), -below / nonzero, above / (n + 1)], axis=-1)
     return Harmonics(
-        first_block=np.concatenate([[0], np.cumsum(blocks)]).astype(np.int64),
+        zonal=zonal,
+        slots=fourier_slots(truncation, ranks),
+        first_block=np.concatenate([[0], np.cumsum(blocks[zonal])]).astype(np.int64),
         roots=roots_of_unity(columns),
-        weights=(weights / columns).astype(np.float32),
-        legendre=np.array(legendre, np.float32),
+        weights=(weights[owners == ranks.rank] / columns).astype(np.float32),
+        legendre=_by_rank(np.array(legendre, np.float32), owners),
         to_derivatives=(derivatives * scalar[..., None] / EARTH_RADIUS).astype(np.float32),
         to_components=(components * vector[..., None] * EARTH_RADIUS).astype(np.float32),
     )
@@ -82,8 +109,8 @@ def build_harmonics(truncation: int, rows: int, columns: int) -> Harmonics:
 
 def total_wavenumbers(harmonics: Harmonics) -> NDArray[np.int64]:
     """n for every lane of every spectral block."""
-    blocks = np.diff(harmonics.first_block)
-    return np.concatenate([m + np.arange(count * LANES) // 2 for m, count in enumerate(blocks)])
+    blocks = zip(harmonics.zonal, np.diff(harmonics.first_block), strict=True)
+    return np.concatenate([m + np.arange(count * LANES) // 2 for m, count in blocks])
 
 
 class ScalarTransform:

@@ -71,7 +71,7 @@ def advance_spectrum(
     harmonics, at, to = transform.harmonics, transform.analysed, transform.synthesised
     first, blocks = transforms.spectral_blocks(harmonics, m)
     terms, out = scratch(blocks, at.channels), scratch(blocks, to.channels)
-    transforms.legendre_analysis(as_lanes(transform.fourier_in)[m], m, harmonics, at.vectors, terms)
+    transforms.legendre_analysis(as_lanes(transform.fourier_in), m, harmonics, at.vectors, terms)
     for i in range(blocks):
         b = first + i
         clear(out[i])
@@ -81,7 +81,7 @@ def advance_spectrum(
             old[b], now[b], at, terms[i], wavenumbers[b], waves, diffusion, clock, to, out[i]
         )
         leapfrog.offer_state(now[b], wavenumbers[b], to, out[i])
-    transforms.legendre_synthesis(out, m, harmonics, to.vectors, as_lanes(transform.fourier_out)[m])
+    transforms.legendre_synthesis(out, m, harmonics, to.vectors, as_lanes(transform.fourier_out))
 
 
 @kernel
@@ -142,6 +142,7 @@ class SingleTransform:
             len(self.physics.harmonics.weights), self.air, self.view, fixers.ledger, fixers.before,
             dynamics.coordinate, dynamics.diffusion, self.physics,
         )  # fmt: skip
+        dynamics.transposes.to_wavenumbers(self.physics.fourier_in)
 
     def advance(self, clock: Record) -> None:
         """Step the spectrum, and refill the columns, all but their tracers."""
@@ -150,14 +151,16 @@ class SingleTransform:
 
     def _leap(self, transform: Transform, clock: Record) -> None:
         dynamics, diffusion = self.dynamics, self.dynamics.diffusion
-        gather_peak_winds(len(diffusion.block_peaks), diffusion.block_peaks, diffusion.peak_wind)
+        dynamics.peaks()
+        gather_peak_winds(len(diffusion.block_peaks), *dynamics.peaks.wholes, diffusion.peak_wind)
         advance_spectrum(
-            dynamics.truncation + 1, dynamics.old, dynamics.now, dynamics.wavenumbers,
+            dynamics.zonal_count, dynamics.old, dynamics.now, dynamics.wavenumbers,
             dynamics.waves, diffusion, clock, transform,
         )  # fmt: skip
 
     def _deliver(self, clock: Record) -> None:
         dynamics, fixers = self.dynamics, self.fixers
+        dynamics.transposes.to_rows(self.physics.fourier_out)
         return_to_grid(
             len(self.physics.harmonics.weights), self.physics, dynamics.coordinate,
             dynamics.diffusion, clock, self.view, self.midstep, self.air,

@@ -36,9 +36,10 @@ EVEN_RE, EVEN_IM, ODD_RE, ODD_IM = range(4)
 
 
 def fourier_buffer(harmonics: Harmonics, channels: int) -> NDArray[np.float32]:
-    """Room for Fourier coefficients: [m, group, pair, part, lane]."""
-    _, wavenumbers, pairs, _ = harmonics.legendre.shape
-    return aligned_zeros((wavenumbers, channels // LANES, pairs, 4, LANES), np.float32)
+    """Room for Fourier coefficients: [slot, group, pair, part, lane]. See `decomposition`."""
+    _, own, ranks, pairs, _ = harmonics.legendre.shape
+    slots = len(harmonics.slots) + (ranks - 1) * own
+    return aligned_zeros((slots, channels // LANES, pairs, 4, LANES), np.float32)
 
 
 @inline
@@ -48,7 +49,7 @@ def blocks_per_pair(harmonics: Harmonics) -> int:
 
 @inline
 def grid_block(harmonics: Harmonics, pair: int, index: int) -> int:
-    """The grid's number for a block of a pair of rows. The southern row's blocks come first."""
+    """This rank's number for a block of a pair of rows. The southern row's blocks come first."""
     per_row = len(harmonics.roots) // LANES
     if index < per_row:
         return pair * per_row + index
@@ -72,11 +73,11 @@ def fourier_analysis(rows: Profile, pair: int, harmonics: Harmonics, fourier: Pr
             start = (2 * LANES * (b % per_row) + b // per_row) * LANES
             transpose(rows[b], group * LANES * LANES, LANES, signal, start, 2 * LANES)
         mixed = fft(signal, spare, harmonics.roots)
-        for m in range(len(fourier)):
+        for m in range(len(harmonics.slots)):
             plus, minus = mixed[m], mixed[length - m if m else 0]
             south_re, south_im = plus[REAL] + minus[REAL], plus[IMAGINARY] - minus[IMAGINARY]
             north_re, north_im = plus[IMAGINARY] + minus[IMAGINARY], minus[REAL] - plus[REAL]
-            parts = fourier[m, group, pair]
+            parts = fourier[harmonics.slots[m], group, pair]
             parts[EVEN_RE] = weight * (north_re + south_re)
             parts[EVEN_IM] = weight * (north_im + south_im)
             parts[ODD_RE] = weight * (north_re - south_re)
@@ -87,12 +88,12 @@ def fourier_analysis(rows: Profile, pair: int, harmonics: Harmonics, fourier: Pr
 def fourier_synthesis(fourier: Profile, pair: int, harmonics: Harmonics, rows: Profile) -> None:
     """The inverse of `fourier_analysis`: a forward transform with m and -m exchanged."""
     length, per_row = len(harmonics.roots), len(rows) // 2
-    mixed, spare = scratch(length, 2), scratch(length, 2)
+    mixed, spare, waves = scratch(length, 2), scratch(length, 2), len(harmonics.slots)
     for group in range(len(rows[0]) // LANES):
-        for m in range(len(fourier), length - len(fourier) + 1):
+        for m in range(waves, length - waves + 1):
             mixed[m, REAL], mixed[m, IMAGINARY] = 0.0, 0.0
-        for m in range(len(fourier)):
-            parts = fourier[m, group, pair]
+        for m in range(waves):
+            parts = fourier[harmonics.slots[m], group, pair]
             north_re, north_im = parts[EVEN_RE] + parts[ODD_RE], parts[EVEN_IM] + parts[ODD_IM]
             south_re, south_im = parts[EVEN_RE] - parts[ODD_RE], parts[EVEN_IM] - parts[ODD_IM]
             plus, minus = mixed[m], mixed[length - m if m else 0]
@@ -105,17 +106,22 @@ def fourier_synthesis(fourier: Profile, pair: int, harmonics: Harmonics, rows: P
 
 
 @routine
-def _sum_over_latitude(fourier: Profile, legendre: NDArray[np.float32], series: Profile) -> None:
+def _sum_over_latitude(
+    fourier: Profile, m: int, group: int, legendre: NDArray[np.float32], series: Profile
+) -> None:
     """Gaussian quadrature. Four degrees at a time keep eight sums in registers."""
+    waves, ranks, pairs, _ = legendre.shape
     for four in range(len(series) // 4):
         i = 4 * four
         a_re = a_im = b_re = b_im = c_re = c_im = d_re = d_im = single(0.0)
-        for pair in range(len(fourier)):
-            parts, p = fourier[pair], legendre[pair]
-            a_re, a_im = a_re + p[i] * parts[EVEN_RE], a_im + p[i] * parts[EVEN_IM]
-            b_re, b_im = b_re + p[i + 1] * parts[ODD_RE], b_im + p[i + 1] * parts[ODD_IM]
-            c_re, c_im = c_re + p[i + 2] * parts[EVEN_RE], c_im + p[i + 2] * parts[EVEN_IM]
-            d_re, d_im = d_re + p[i + 3] * parts[ODD_RE], d_im + p[i + 3] * parts[ODD_IM]
+        for rank in range(ranks):
+            slot, table = fourier[rank * waves + m, group], legendre[m, rank]
+            for pair in range(pairs):
+                parts, p = slot[pair], table[pair]
+                a_re, a_im = a_re + p[i] * parts[EVEN_RE], a_im + p[i] * parts[EVEN_IM]
+                b_re, b_im = b_re + p[i + 1] * parts[ODD_RE], b_im + p[i + 1] * parts[ODD_IM]
+                c_re, c_im = c_re + p[i + 2] * parts[EVEN_RE], c_im + p[i + 2] * parts[EVEN_IM]
+                d_re, d_im = d_re + p[i + 3] * parts[ODD_RE], d_im + p[i + 3] * parts[ODD_IM]
         series[i, REAL], series[i, IMAGINARY] = a_re, a_im
         series[i + 1, REAL], series[i + 1, IMAGINARY] = b_re, b_im
         series[i + 2, REAL], series[i + 2, IMAGINARY] = c_re, c_im
@@ -123,7 +129,16 @@ def _sum_over_latitude(fourier: Profile, legendre: NDArray[np.float32], series: 
 
 
 @routine
-def _sum_over_degree(series: Profile, legendre: NDArray[np.float32], fourier: Profile) -> None:
+def _sum_over_degree(
+    series: Profile, legendre: NDArray[np.float32], m: int, group: int, fourier: Profile
+) -> None:
+    waves, ranks, _, _ = legendre.shape
+    for rank in range(ranks):
+        _fill_slot(series, legendre[m, rank], fourier[rank * waves + m, group])
+
+
+@inline
+def _fill_slot(series: Profile, legendre: NDArray[np.float32], fourier: Profile) -> None:
     """Legendre series. Two pairs of rows at a time keep eight sums in registers."""
     for two in range(len(fourier) // 2):
         p, q = legendre[2 * two], legendre[2 * two + 1]
@@ -171,18 +186,18 @@ def _blocks_to_series(blocks: Profile, group: int, series: Profile) -> None:
 def legendre_analysis(
     fourier: Profile, m: int, harmonics: Harmonics, vectors: int, blocks: Profile
 ) -> None:
-    """Wavenumber m's spectral blocks, from its Fourier coefficients [group, pair, part]."""
+    """Wavenumber m's spectral blocks, from its Fourier coefficients on every rank's rows."""
     degrees, offset = len(blocks) * DEGREES_PER_BLOCK, vectors // LANES
     east, north, series = scratch(degrees, 2), scratch(degrees, 2), scratch(degrees, 2)
     for group in range(offset):
-        _sum_over_latitude(fourier[group], harmonics.legendre[VECTOR, m], east)
-        _sum_over_latitude(fourier[group + offset], harmonics.legendre[VECTOR, m], north)
+        _sum_over_latitude(fourier, m, group, harmonics.legendre[VECTOR], east)
+        _sum_over_latitude(fourier, m, group + offset, harmonics.legendre[VECTOR], north)
         _convert_vector(east, north, 1.0, harmonics.to_derivatives[m], series)
         _series_to_blocks(series, group, blocks)
         _convert_vector(north, east, -1.0, harmonics.to_derivatives[m], series)
         _series_to_blocks(series, group + offset, blocks)
-    for group in range(2 * offset, len(fourier)):
-        _sum_over_latitude(fourier[group], harmonics.legendre[SCALAR, m], series)
+    for group in range(2 * offset, len(fourier[0])):
+        _sum_over_latitude(fourier, m, group, harmonics.legendre[SCALAR], series)
         _series_to_blocks(series, group, blocks)
 
 
@@ -197,9 +212,9 @@ def legendre_synthesis(
         _blocks_to_series(blocks, group, divergence)
         _blocks_to_series(blocks, group + offset, curl)
         _convert_vector(divergence, curl, 1.0, harmonics.to_components[m], series)
-        _sum_over_degree(series, harmonics.legendre[VECTOR, m], fourier[group])
+        _sum_over_degree(series, harmonics.legendre[VECTOR], m, group, fourier)
         _convert_vector(curl, divergence, -1.0, harmonics.to_components[m], series)
-        _sum_over_degree(series, harmonics.legendre[VECTOR, m], fourier[group + offset])
-    for group in range(2 * offset, len(fourier)):
+        _sum_over_degree(series, harmonics.legendre[VECTOR], m, group + offset, fourier)
+    for group in range(2 * offset, len(fourier[0])):
         _blocks_to_series(blocks, group, series)
-        _sum_over_degree(series, harmonics.legendre[SCALAR, m], fourier[group])
+        _sum_over_degree(series, harmonics.legendre[SCALAR], m, group, fourier)

@@ -107,7 +107,7 @@ def _add_increment(
     first, blocks = transforms.spectral_blocks(route.physics, m)
     found = scratch(blocks, _channels(route.on_physics))
     out = scratch(blocks, _channels(route.on_dynamics))
-    transforms.legendre_analysis(as_lanes(route.on_physics)[m], m, route.physics, 0, found)
+    transforms.legendre_analysis(as_lanes(route.on_physics), m, route.physics, 0, found)
     for i in range(blocks):
         s, waves = spectrum[first + i], wavenumbers[first + i]
         share = waves.smoothing if smooth else double(1.0)
@@ -117,7 +117,7 @@ def _add_increment(
             s.old[k] += increment
             s.now[k] += increment
             out[i, k] = scale * s.now[k]
-    transforms.legendre_synthesis(out, m, route.dynamics, 0, as_lanes(route.on_dynamics)[m])
+    transforms.legendre_synthesis(out, m, route.dynamics, 0, as_lanes(route.on_dynamics))
 
 
 @kernel
@@ -171,7 +171,7 @@ def _leap(
     width, scale = _channels(route.on_physics), _scale(route)
     first, blocks = transforms.spectral_blocks(route.dynamics, m)
     terms, out = scratch(blocks, 3 * width), scratch(blocks, width)
-    transforms.legendre_analysis(as_lanes(route.terms)[m], m, route.dynamics, width, terms)
+    transforms.legendre_analysis(as_lanes(route.terms), m, route.dynamics, width, terms)
     for i in range(blocks):
         s, waves = spectrum[first + i], wavenumbers[first + i]
         clear(out[i])
@@ -181,7 +181,7 @@ def _leap(
             strength = clock.filtered * time_filter_strength(diffusion, k, waves)
             leapfrog.move_on(s.old, s.now, k, new, strength)
             out[i, k] = scale * waves.smoothing * new
-    transforms.legendre_synthesis(out, m, route.physics, 0, as_lanes(route.on_physics)[m])
+    transforms.legendre_synthesis(out, m, route.physics, 0, as_lanes(route.on_physics))
 
 
 @kernel
@@ -227,7 +227,9 @@ class SpectralTracer:
         """Bring the spectrum up to date with the columns, through the physics filter or not."""
         dynamics, route = self._dynamics, self._route
         _leave_columns(len(route.physics.weights), self._air, self._form, route)
-        _add_increment(dynamics.truncation + 1, self.spectrum, dynamics.wavenumbers, smooth, route)
+        dynamics.transposes.to_wavenumbers(route.on_physics)
+        _add_increment(dynamics.zonal_count, self.spectrum, dynamics.wavenumbers, smooth, route)
+        dynamics.transposes.to_rows(route.on_dynamics)
 
     def copy_to_dynamics(self, target: NDArray[np.float32]) -> None:
         """The mixing ratio that was collected, as [block, level, lane] on the dynamics' grid."""
@@ -237,9 +239,11 @@ class SpectralTracer:
         dynamics, route = self._dynamics, self._route
         pairs = len(route.dynamics.weights)
         _form_tendency(pairs, dynamics.snapshot, dynamics.coordinate, route)
+        dynamics.transposes.to_wavenumbers(route.terms)
 
     def advance(self, clock: Record) -> None:
         dynamics, route = self._dynamics, self._route
         waves, pairs = dynamics.wavenumbers, len(route.physics.weights)
-        _leap(dynamics.truncation + 1, self.spectrum, waves, dynamics.diffusion, clock, route)
+        _leap(dynamics.zonal_count, self.spectrum, waves, dynamics.diffusion, clock, route)
+        dynamics.transposes.to_rows(route.on_physics)
         _return_to_columns(pairs, self._air, dynamics.coordinate, self._form, route)

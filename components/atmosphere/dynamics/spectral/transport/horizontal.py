@@ -10,7 +10,6 @@ from components.atmosphere.dynamics.spectral.transport.hermite import (
 from components.atmosphere.dynamics.spectral.transport.mesh import (
     COSINE,
     LATITUDE,
-    POLAR_ROWS,
     SINE,
     Array,
     Cells,
@@ -81,12 +80,13 @@ def advect_horizontally(
     old: Array,
     wind: Array,
     rows: Array,
+    places: Array,
     reach: float,
     shortcut: bool,
 ) -> None:
     """`old` and `wind` are extended arrays; `reach` is the time step over Earth's radius."""
     levels, longitudes = wind.shape[2], longitude_count(wind)
-    row, column = POLAR_ROWS + block * LANES // longitudes, block * LANES % longitudes
+    row, column = places[block * LANES // longitudes, 0], block * LANES % longitudes
 
     # Each stage runs over all levels before the next starts, so that their latencies overlap.
     u, v, points = scratch(levels), scratch(levels), scratch(levels, 4)

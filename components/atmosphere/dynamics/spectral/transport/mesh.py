@@ -35,6 +35,7 @@ from coupler.kernels import (
 
 POLAR_ROWS = 3  # two for a cubic's stencil, and one that shifted loads read but do not select
 REPEATED_LONGITUDES = 2 * LANES
+NO_ROW = -1
 
 # The columns of the row table. The last seven describe the interval north of the row.
 LATITUDE, SINE, COSINE, INVERSE_WIDTH, SLOPE_WEIGHTS = range(5)
@@ -56,8 +57,8 @@ def row_table(latitudes: NDArray[np.float64]) -> NDArray[np.float32]:
     return table
 
 
-def extended_zeros(latitudes: int, fields: int, levels: int, longitudes: int) -> Array:
-    shape = (latitudes + 2 * POLAR_ROWS, fields, levels, longitudes + REPEATED_LONGITUDES)
+def extended_zeros(rows: int, fields: int, levels: int, longitudes: int) -> Array:
+    shape = (rows, fields, levels, longitudes + REPEATED_LONGITUDES)
     return aligned_zeros(shape, np.float32)
 
 
@@ -83,15 +84,20 @@ def _mirror_line(extended: Array, source: int, target: int, sign: float) -> None
 
 @kernel
 def extend(
-    latitude: int, blocks: Array, chosen: Array, extended: Array, first_field: int, sign: float
+    latitude: int,
+    blocks: Array,
+    chosen: Array,
+    places: Array,
+    extended: Array,
+    first_field: int,
+    sign: float,
 ) -> None:
-    """Copy in the `chosen` fields of [block, field, level, lane].
+    """Copy in the `chosen` fields of [block, field, level, lane], at the `HaloRows.places`.
 
     `sign` is -1 for a wind, which reverses over a pole.
     """
     values, longitudes = as_lanes(blocks), longitude_count(extended)
-    per_row, latitudes = longitudes // LANES, len(extended) - 2 * POLAR_ROWS
-    row = latitude + POLAR_ROWS
+    per_row, row = longitudes // LANES, places[latitude, 0]
     for field in range(len(chosen)):
         for k in range(blocks.shape[2]):
             line = line_start(extended, row, first_field + field, k)
@@ -100,8 +106,8 @@ def extend(
                 store(extended, line + block * LANES, value)
             for i in range(0, REPEATED_LONGITUDES, LANES):
                 store(extended, line + longitudes + i, load(extended, line + i))
-            for image in (POLAR_ROWS - 1 - latitude, POLAR_ROWS + 2 * latitudes - 1 - latitude):
-                if 0 <= image < len(extended):
+            for image in (places[latitude, 1], places[latitude, 2]):
+                if image != NO_ROW:
                     target = line_start(extended, image, first_field + field, k)
                     _mirror_line(extended, line, target, sign)
 

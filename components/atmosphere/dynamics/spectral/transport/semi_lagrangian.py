@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from components.atmosphere.dynamics.spectral.transport import mesh, vertical
+from components.atmosphere.dynamics.spectral.transport.halo import HaloRows
 from components.atmosphere.dynamics.spectral.transport.hermite import slope_weights
 from components.atmosphere.dynamics.spectral.transport.horizontal import (
     EASTWARD,
@@ -18,6 +19,7 @@ from components.atmosphere.levels import HybridLevels
 from coupler.constants import EARTH_RADIUS
 from coupler.errors import InputError
 from coupler.kernels import LANES
+from coupler.ranks import ALONE, Ranks
 from regrid_weights import Grid
 
 SCALAR, VECTOR = 1.0, -1.0  # the sign that a field takes on crossing a pole
@@ -37,6 +39,7 @@ class SemiLagrangian:
         levels: HybridLevels,
         timestep: float,
         *,
+        ranks: Ranks = ALONE,
         chosen: Sequence[int] | None = None,
         remap_vertically: bool = True,
         shifted_loads: bool = True,
@@ -50,9 +53,10 @@ class SemiLagrangian:
             raise InputError(f"Transport needs at least {vertical.EDGE_STENCIL} levels.")
         self.timestep, self.chosen = float(timestep), chosen
         self.remap_vertically, self.shifted_loads = remap_vertically, shifted_loads
-        self._latitudes, self._longitudes = grid.shape
-        self._blocks, self._levels = grid.size // LANES, levels.count
-        self._rows = mesh.row_table(np.radians(grid.lat_axis))
+        latitudes, self._longitudes = np.radians(grid.lat_axis), grid.shape[1]
+        self._halo = halo = HaloRows(latitudes, self.timestep, ranks)
+        self._blocks, self._levels = len(halo.places) * self._longitudes // LANES, levels.count
+        self._rows = mesh.row_table(latitudes)[halo.held]
         self._wind, self._old = self._extended(2), self._extended(0)
 
         interfaces, middles = levels.a_interface + levels.b_interface, levels.a_mid + levels.b_mid
@@ -85,9 +89,13 @@ class SemiLagrangian:
             return
         if self._old.shape[1] != len(chosen):
             self._old = self._extended(len(chosen))
-        mesh.extend(self._latitudes, u[:, None], every[:1], self._wind, EASTWARD, VECTOR)
-        mesh.extend(self._latitudes, v[:, None], every[:1], self._wind, NORTHWARD, VECTOR)
-        mesh.extend(self._latitudes, tracers, chosen, self._old, 0, SCALAR)
+        halo, places = self._halo, self._halo.places
+        halo.check_reach(u, v)
+        mesh.extend(len(places), u[:, None], every[:1], places, self._wind, EASTWARD, VECTOR)
+        mesh.extend(len(places), v[:, None], every[:1], places, self._wind, NORTHWARD, VECTOR)
+        mesh.extend(len(places), tracers, chosen, places, self._old, 0, SCALAR)
+        halo.fill(self._wind)
+        halo.fill(self._old)
         reach = self.timestep / EARTH_RADIUS
         advect_horizontally(
             self._blocks,
@@ -96,6 +104,7 @@ class SemiLagrangian:
             self._old,
             self._wind,
             self._rows,
+            places,
             reach,
             self.shifted_loads,
         )
@@ -109,7 +118,7 @@ class SemiLagrangian:
             )
 
     def _extended(self, fields: int) -> mesh.Array:
-        return mesh.extended_zeros(self._latitudes, fields, self._levels, self._longitudes)
+        return mesh.extended_zeros(len(self._rows), fields, self._levels, self._longitudes)
 
     def _check(
         self, u: mesh.Array, v: mesh.Array, eta_dot: mesh.Array, tracers: mesh.Array

@@ -28,7 +28,7 @@ def analyse(task, grid, harmonics, fourier, spectrum):
         transforms.fourier_analysis(rows, pair, harmonics, as_lanes(fourier))
     for m in range(len(fourier)):
         blocks = spectrum[harmonics.first_block[m] : harmonics.first_block[m + 1]]
-        transforms.legendre_analysis(as_lanes(fourier)[m], m, harmonics, NORTH, as_lanes(blocks))
+        transforms.legendre_analysis(as_lanes(fourier), m, harmonics, NORTH, as_lanes(blocks))
 
 
 @kernel
@@ -36,7 +36,7 @@ def synthesise(task, spectrum, harmonics, fourier, grid):
     rows = scratch(transforms.blocks_per_pair(harmonics), CHANNELS)
     for m in range(len(fourier)):
         blocks = spectrum[harmonics.first_block[m] : harmonics.first_block[m + 1]]
-        transforms.legendre_synthesis(as_lanes(blocks), m, harmonics, NORTH, as_lanes(fourier)[m])
+        transforms.legendre_synthesis(as_lanes(blocks), m, harmonics, NORTH, as_lanes(fourier))
     for pair in range(len(harmonics.weights)):
         transforms.fourier_synthesis(as_lanes(fourier), pair, harmonics, rows)
         for i in range(len(rows)):
