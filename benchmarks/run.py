@@ -7,6 +7,7 @@ Run it on an idle Linux machine: it uses two cores, and takes about six minutes.
 from __future__ import annotations
 
 import argparse
+import importlib.util
 import json
 import os
 import shutil
@@ -15,7 +16,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "cases"]
@@ -29,6 +30,7 @@ SUITES = [
     ("AMIP-CAM3", "C48"),
 ]
 SUITE_DAYS = 10
+RANK_DAYS = {"T85": 3, "C48": 6}
 
 
 class Run(NamedTuple):
@@ -36,6 +38,8 @@ class Run(NamedTuple):
     parts: dict[str, float]
     to_first_step: float
     megabytes: float
+    messages: list[dict[str, Any]]
+    """By rank."""
 
 
 def peer(name: str, work: Path) -> float | None:
@@ -56,7 +60,14 @@ def peer(name: str, work: Path) -> float | None:
     return float(done.stdout.split()[-1])
 
 
-def run(scratch: Path, compset: str, days: float, threads: int = 2, grid: str = "T42") -> Run:
+def launcher() -> str | None:
+    """The mpiexec of this environment, which matches the library that mpi4py loads."""
+    return shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
+
+
+def run(
+    scratch: Path, compset: str, days: float, threads: int = 2, grid: str = "T42", ranks: int = 1
+) -> Run:
     """A new case, through the command, with default output."""
     case = Path(tempfile.mkdtemp(dir=scratch))
     environment = os.environ | {"ESM_CASE_CACHE": str(scratch / "cache"), "PYTHONUNBUFFERED": "1"}
@@ -64,6 +75,8 @@ def run(scratch: Path, compset: str, days: float, threads: int = 2, grid: str = 
     subprocess.run(create, check=True, stdout=subprocess.DEVNULL, env=environment)
     began, first_step = time.perf_counter(), 0.0
     command = [*COMMAND, "run", str(case), "--days", str(days), "--threads", str(threads)]
+    if ranks > 1:
+        command = [str(launcher()), "-n", str(ranks), *command]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
     for line in process.stdout or ():
         if not first_step and " day " in line:
@@ -73,7 +86,8 @@ def run(scratch: Path, compset: str, days: float, threads: int = 2, grid: str = 
         sys.exit(f"{' '.join(command)} failed")
     timing = json.loads(next(case.glob("logs/*.timing.json")).read_text())
     shutil.rmtree(case)
-    return Run(timing["total"], timing["parts"], first_step, usage.ru_maxrss / 1024)
+    megabytes, messages = usage.ru_maxrss / 1024, timing.get("messages", [])
+    return Run(timing["total"], timing["parts"], first_step, megabytes, messages)
 
 
 def help_seconds() -> float:
@@ -117,7 +131,7 @@ def headline(scratch: Path, work: Path) -> None:
 
 
 def suites(scratch: Path) -> None:
-    """Each is timed twice in turn, and the better time kept, so that the machine's drift cancels."""
+    """Each is timed twice in turn, and the better time kept, to cancel the machine's drift."""
     for compset, grid in SUITES:
         run(scratch, compset, 0.125, grid=grid)  # compiles
     rounds = [[run(scratch, c, SUITE_DAYS, grid=grid) for c, grid in SUITES] for _ in range(2)]
@@ -128,12 +142,38 @@ def suites(scratch: Path) -> None:
         show(f"{compset} {grid}, two threads", f"{figures}, {result.megabytes:.0f} MB")
 
 
+def stepping(result: Run) -> float:
+    """Seconds a day without the restart, which a real run writes once a month."""
+    return result.seconds_per_day - result.parts["restarts"]
+
+
+def two_ranks(scratch: Path) -> None:
+    """One rank against two, each of one thread: the better of two runs each, taken in turn."""
+    if not (launcher() and importlib.util.find_spec("mpi4py")):
+        print("Ranks are left out: they need mpi4py and mpiexec.", file=sys.stderr)
+        return
+    for grid, days in RANK_DAYS.items():
+        run(scratch, "AMIP", 0.25, 1, grid, ranks=2)  # compiles
+        rounds = [[run(scratch, "AMIP", days, 1, grid, n) for n in (1, 2)] for _ in range(2)]
+        one, two = (min(pair, key=stepping) for pair in zip(*rounds, strict=True))
+        show(f"AMIP {grid}, one rank and two", f"{stepping(one):.2f} and {stepping(two):.2f} s/day")
+        show("  two ranks against one", f"{stepping(one) / stepping(two):.2f}")
+        whole = one.seconds_per_day / two.seconds_per_day
+        show(f"  the same with a restart after {days} days", f"{whole:.2f}")
+        show("  peak memory of a rank", f"{one.megabytes:.0f} and {two.megabytes:.0f} MB")
+        waits = " and ".join(f"{rank['seconds'] / stepping(two):.1%}" for rank in two.messages)
+        show("  each rank's time in messages, waiting included", waits)
+        for topic, sent in two.messages[0]["sent_per_step"].items():
+            size = sent["bytes"] / max(sent["messages"], 1e-9) / 1e3
+            show(f"  rank 0, {topic}", f"{sent['messages']:.1f} messages a step, of {size:.3f} kB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     default = HERE.parent / "runs" / "peers"
     parser.add_argument("--work", type=Path, default=default, help="where the peers are kept")
     parser.add_argument("--grids", action="store_true", help="also time AMIP on each spectral grid")
-    parser.add_argument("--only", choices=["peers", "suites"], help="run just this part")
+    parser.add_argument("--only", choices=["peers", "suites", "ranks"], help="run just this part")
     arguments = parser.parse_args()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with tempfile.TemporaryDirectory() as folder:
@@ -141,6 +181,8 @@ def main() -> None:
             headline(Path(folder), arguments.work.resolve())
         if arguments.only in (None, "suites"):
             suites(Path(folder))
+        if arguments.only in (None, "ranks"):
+            two_ranks(Path(folder))
         for grid in ("T21", "T31", "T42", "T47", "T63", "T85") if arguments.grids else ():
             result = run(Path(folder), "AMIP", 4, grid=grid)
             show(f"AMIP {grid}", f"{result.seconds_per_day:.2f} s/day, {result.megabytes:.0f} MB")
