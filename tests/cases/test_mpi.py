@@ -11,11 +11,13 @@ import pytest
 from cases import Case
 from cases.assembly import Assembly
 from cases.launcher import world
+from components.atmosphere.single_column import ColumnAtmosphere
+from components.atmosphere.site import SiteAtmosphere
 from coupler import InputError
 from coupler.fractions import build_geography, owners_under
 from coupler.portions import even_runs
 from coupler.ranks import Ranks
-from regrid_weights import load_grid
+from regrid_weights import load_grid, point_grid
 from tests.cases.support import (
     assert_same_history,
     assert_same_state,
@@ -173,6 +175,12 @@ def test_a_count_that_the_grid_cannot_take_is_refused_with_the_valid_ones(
     table = Case.create(tmp_path / "case", "HELD-SUAREZ", grid).changed_document({}).unwrap()
     with pytest.raises(InputError, match=f"{grid} .* {count} ranks. Valid counts: {valid}.$"):
         Assembly(table, tmp_path, Pretended(0, count))
+
+
+@pytest.mark.parametrize("kind", [ColumnAtmosphere, SiteAtmosphere])
+def test_a_column_or_a_site_takes_one_rank(kind):
+    with pytest.raises(InputError, match=r"among 2 ranks. Valid counts: 1\.$"):
+        kind.owners(None, point_grid(0.0, 0.0), 2)
 
 
 def test_a_rank_over_the_open_sea_borrows_one_cell_of_land():
