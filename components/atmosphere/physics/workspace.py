@@ -45,7 +45,7 @@ class Workspace(Fields):
     convective_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
 
     # From deep convection, for suites with cloud water. Each step overwrites them.
-    deep_mass_flux = variable("kg m-2 s-1", "its part of the convective one", "interface", dtype=SINGLE)
+    deep_mass_flux = variable("kg m-2 s-1", "upward", "interface", dtype=SINGLE)
     deep_detrainment = variable("kg m-2 s-1", "of updraft air", "level", dtype=SINGLE)
 
     # From the boundary layer, for the next step's convection.
