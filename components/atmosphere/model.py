@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import cftime
 import numpy as np
@@ -12,23 +12,17 @@ from numpy.typing import NDArray
 
 from components.atmosphere import boundary, initial_state, outputs
 from components.atmosphere.blow_up import BlowUpWatch
-from components.atmosphere.columns import (
-    WATER_VAPOUR,
-    Air,
-    Tracer,
-    column_energy,
-    column_water,
-    diagnose_geometry,
-)
+from components.atmosphere.columns import Air, column_energy, column_water, diagnose_geometry
 from components.atmosphere.diagnostics import Diagnostics
 from components.atmosphere.dynamics import baroclinic_wave
 from components.atmosphere.dynamics.core import Core
 from components.atmosphere.dynamics.finite_volume import FiniteVolumeCore
 from components.atmosphere.dynamics.spectral import SpectralCore
 from components.atmosphere.levels import HybridLevels, hybrid_levels
+from components.atmosphere.options import AtmosphereOptions
 from components.atmosphere.physics.passive import passive_tracers
 from components.atmosphere.physics.scheme import Gases, Moment, Scheme, Setting
-from components.atmosphere.physics.suite import SUITES, Suite
+from components.atmosphere.physics.suite import Suite
 from components.atmosphere.physics.workspace import Workspace
 from components.atmosphere.place import (
     OROGRAPHY_KEY,
@@ -39,6 +33,7 @@ from components.atmosphere.place import (
 from components.atmosphere.ports import Port
 from components.atmosphere.schedule import COLUMNS, Process, Schedule
 from components.atmosphere.sky import Sky
+from components.atmosphere.species import check_tracer_names, list_species
 from components.common.inputs import read_map
 from coupler import fields
 from coupler.clock import add_seconds, seconds_between
@@ -52,9 +47,7 @@ from coupler.contract import (
     SurfaceLayer,
     standard,
 )
-from coupler.durations import Seconds
 from coupler.errors import InputError
-from coupler.options import Options, parameter
 from coupler.portions import Division, Owners
 from coupler.states import under_prefix, with_prefix
 from coupler.timing import Stopwatch
@@ -72,26 +65,7 @@ STEP_IMPORTS = (*fields.SURFACE_STATE, *fields.SURFACE_FLUXES)
 STEP_EXPORTS = (*fields.AIR_STATE, "longwave_down", "rain", "snow")
 """These change between radiation calls."""
 DRY_SUITES = ("held_suarez", "none")
-RESERVED_NAMES = ["time", "lat", "lon", "plev", "lev", "bnds", "span", "lowest_temperature"]
-RESERVED_NAMES += ["time_bnds", "lat_bnds", "lon_bnds"]
 COUPLING_SLOTS = {"shortwave", "longwave", "boundary_layer"}
-
-
-class AtmosphereOptions(Options):
-    suite: str = parameter("ccm3", "", f"the physics: {', '.join(SUITES)}")
-    levels: int = parameter(18, "", "number of hybrid levels")
-    radiation_interval: Seconds = parameter(3600, "s", "time between radiation calls")
-    surface_layer: Literal["suite", "ccm3", "beljaars_holtslag"] = parameter(
-        "suite", "", "fluxes over water and ice: ccm3, beljaars_holtslag, or as the suite has them"
-    )
-    initial_state: Literal["observed", "isothermal", "baroclinic_wave", "steady_jets"] = parameter(
-        "observed", "", "observed, isothermal, baroclinic_wave, or steady_jets (that wave's base)"
-    )
-    perturbation: float = parameter(0.0, "K", "size of random initial temperatures", ge=0, le=5)
-    seed: int = parameter(0, "", "of that perturbation", ge=0)
-    dynamics: dict[str, Any] = parameter({}, "", "the core's own parameters")
-    physics: dict[str, dict[str, Any]] = parameter({}, "", "by slot: `scheme`, and its parameters")
-    tracers: dict[str, dict[str, Any]] = parameter({}, "", "passive tracers, by name")
 
 
 class Atmosphere(Component):
@@ -145,8 +119,9 @@ class Atmosphere(Component):
         self.suite = Suite(suite, options.physics, setting, grid.name)
         self._check_suite(suite)
         self.passive = passive_tracers(options.tracers, setting)
-        self._check_tracer_names()
-        self.air = Air(columns, self._species(), level=self.levels.count)
+        species = list_species(self.suite, self.passive) if self.moist or self.passive else []
+        check_tracer_names(self.passive, species, Atmosphere.outputs(self))
+        self.air = Air(columns, species, level=self.levels.count)
         self.work = self._build_workspace()
         self.core = self._build_core()
         self.sky = (
@@ -167,18 +142,6 @@ class Atmosphere(Component):
                 f'atmosphere.physics.{min(empty)}.scheme cannot be "none": that scheme carries '
                 "fluxes between the air and the surface."
             )
-
-    def _species(self) -> list[Tracer]:
-        condensates = [each for s in self.suite.schemes.values() for each in s.condensates()]
-        passive = [scheme.tracer for scheme in self.passive.values()]
-        return [WATER_VAPOUR, *condensates, *passive] if self.moist or passive else []
-
-    def _check_tracer_names(self) -> None:
-        names = [output.name for output in Atmosphere.outputs(self)] + RESERVED_NAMES
-        names += [tracer.name for tracer in self._species() if tracer.latent_heat is not None]
-        for name, scheme in self.passive.items():
-            if any(names.count(output.name) > 1 for output in scheme.outputs()):
-                raise InputError(f"atmosphere.tracers.{name}: that name is taken. Choose another.")
 
     def _schemes(self) -> list[tuple[str, Scheme]]:
         """Each with the name under which it is timed."""

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from components.atmosphere.model import AtmosphereOptions
+from components.atmosphere.options import AtmosphereOptions
 from coupler.durations import Seconds
 from coupler.options import parameter
 
