@@ -56,25 +56,28 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
     },
     "agcm3": {
         "any": {
-            # Scinocca et al. (2008), sections 2.7 and 2.8.
             "deep_convection": {
                 "adjustment_time": 2400.0,
                 "cape_threshold": 0.0,
                 "downdraft_strength": 1.0,
-                "upstream_share": 1.0,  # not the paper's
+                "upstream_share": 1.0,  # tuned
+                "evaporation_efficiency": 2e-6,  # tuned
             },
-            "shortwave": {"overlap": "maximum_random", "aerosol": "agcm3"},
             "longwave": {"overlap": "maximum_random", "absorptivity_interval": 6 * 3600},
-            # Tuned here: see docs/science/agcm3.md.
-            "boundary_layer": {"latent_heating": 1.5},
+            "shortwave": {
+                "overlap": "maximum_random",
+                "aerosol": "agcm3",
+                "sea_aerosol_scale": 10.0,  # tuned
+            },
+            # Tuned:
+            "condensation": {"evaporation_efficiency": 3e-5},
+            "boundary_layer": {"latent_heating": 2.3, "stable_cutoff": 0.15},
             "cloud": {
-                "ice_humidity": 0.95,
-                "ice_spreading": 0.5,
-                "ice_displacement": 19.0,
-                "liquid_displacement": 170.0,
+                "stable_humidity": 0.85,
+                "ice_displacement": 22.0,
+                "liquid_displacement": 145.0,
             },
         },
-        "T21": {"cloud": {"ice_displacement": 14.0, "liquid_displacement": 135.0}},
     },
 }
 """By suite, then by grid ("any" first), then by slot."""
