@@ -50,9 +50,10 @@ def test_predicted_clouds_need_their_condensate(tmp_path):
 def test_the_arm_column_makes_cloud_and_rain(suite, levels, reference, tmp_path):
     file = reference / "column" / "arm_sgp_19970618.cdf"
     case = column_case(tmp_path / "arm", file, suite=suite, levels=levels)
-    assert case.run(days=7, threads=1).budget.ok
+    assert case.run(threads=1).budget.ok
     history = case.history("atm", "interval")
     with netCDF4.Dataset(file) as analysis:
-        observed = analysis["Prec"][: 7 * 8].mean()  # mm/h, every 3 hours
+        observed = analysis["Prec"][:].mean()  # mm/h; a shorter span would cut a storm
+    print(f"rain {3600 * history.pr.mean():.3f} mm/h ({observed:.3f})")
     assert 3600 * history.pr.mean() == pytest.approx(observed, rel=0.3)
     assert 0.005 < history.clwvi.mean() < 0.5
