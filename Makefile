@@ -14,7 +14,7 @@ run: $(INSTALLED)  ## Create an AMIP case unless there is one, and run it for a 
 	$(BIN)/esm-case run "$(CASE)" $(ARGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -29,7 +29,7 @@ SUITES = [
     ("AMIP-AGCM3", "T47"),
     ("AMIP-CAM3", "C48"),
 ]
-SUITE_DAYS = 10
+SUITE_DAYS = 5
 RANK_DAYS = {"T85": 3, "C48": 6}
 
 
@@ -70,7 +70,7 @@ def run(
 ) -> Run:
     """A new case, through the command, with default output."""
     case = Path(tempfile.mkdtemp(dir=scratch))
-    environment = os.environ | {"ESM_CASE_CACHE": str(scratch / "cache"), "PYTHONUNBUFFERED": "1"}
+    environment = os.environ | {"PYTHONUNBUFFERED": "1"}
     create = [*COMMAND, "create", str(case), "--compset", compset, "--grid", grid]
     subprocess.run(create, check=True, stdout=subprocess.DEVNULL, env=environment)
     began, first_step = time.perf_counter(), 0.0
@@ -135,10 +135,10 @@ def suites(scratch: Path) -> None:
     for compset, grid in SUITES:
         run(scratch, compset, 0.125, grid=grid)  # compiles
     rounds = [[run(scratch, c, SUITE_DAYS, grid=grid) for c, grid in SUITES] for _ in range(2)]
-    best = [min(pair, key=lambda each: each.seconds_per_day) for pair in zip(*rounds, strict=True)]
+    best = [min(pair, key=stepping) for pair in zip(*rounds, strict=True)]
     for (compset, grid), result in zip(SUITES, best, strict=True):
-        cost = result.seconds_per_day
-        figures = f"{cost:.3f} s/day, {cost / best[0].seconds_per_day:.2f} times AMIP"
+        cost = stepping(result)
+        figures = f"{cost:.3f} s/day, {cost / stepping(best[0]):.2f} times AMIP"
         show(f"{compset} {grid}, two threads", f"{figures}, {result.megabytes:.0f} MB")
 
 
@@ -178,6 +178,7 @@ def main() -> None:
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with tempfile.TemporaryDirectory() as folder:
         if arguments.only in (None, "peers"):
+            os.environ["ESM_CASE_CACHE"] = str(Path(folder, "cache"))  # empty, to time compiling
             headline(Path(folder), arguments.work.resolve())
         if arguments.only in (None, "suites"):
             suites(Path(folder))

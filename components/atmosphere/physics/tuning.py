@@ -40,18 +40,20 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
                 "sea_ice_droplets": 75.0,
                 "gradual_onset": True,
                 "warm_ice_threshold": 8e-4,
+                "cold_ice_threshold": 9.5e-6,
                 "ice_conversion": 5e-4,
                 # Tuned:
                 "critical_radius": 7.0,
                 "sea_droplets": 100.0,
-                "droplet_collection": 1.7,
+                "droplet_collection": 1.9,
                 "riming_efficiency": 0.5,
-                "cold_ice_threshold": 5e-6,
+                "fall_speed_factor": 1.5,
                 "high_humidity": 0.87,
                 "deep_coefficient": 0.1,
             },
             "shortwave": {"overlap": "maximum_random"},
             "longwave": {"overlap": "maximum_random"},
+            "drag": {"efficiency": 0.22},  # tuned
         },
     },
     "agcm3": {
