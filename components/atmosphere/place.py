@@ -22,8 +22,7 @@ def distance_from_land(grid: Grid, land_fraction: NDArray[np.float64]) -> NDArra
     land = land_fraction > 0.5
     if not land.any():
         return np.full(grid.size, np.pi * EARTH_RADIUS)
-    lat, lon = np.radians(grid.lat), np.radians(grid.lon)
-    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    points = grid.centre_vectors()
     chord = KDTree(points[land]).query(points)[0]
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1)))
 
