@@ -19,7 +19,9 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite.binding import Linkage
 from numba.core import caching
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
 
 # Without the runtime, kernels count no references and cannot allocate.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -29,8 +31,8 @@ def _symbol_for_layout(record: Any) -> tuple[str, tuple[()]]:
     return f"Record_{hashlib.sha256(record.name.encode()).hexdigest()[:16]}", ()
 
 
-# numba names a record in symbols by a counter that each process starts afresh. Two cached kernels
-# could then hold one routine, under one name, for different layouts, and the linker keeps either.
+# numba names a record in symbols by a counter that each process starts afresh. One cached kernel
+# could then have the same name for different layouts, and the linker would keep either.
 numba.types.Record.mangling_args = property(_symbol_for_layout)
 
 
@@ -41,7 +43,7 @@ def cache_directory() -> Path:
 
 @functools.cache
 def _toolkit_digest() -> bytes:
-    plain_python = {"__init__", "cache", "replay", "stores", "threads"}  # they emit no code
+    plain_python = {"__init__", "replay", "stores", "threads"}  # they shape no code
     sources = sorted(p for p in Path(__file__).parent.glob("*.py") if p.stem not in plain_python)
     settings = f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode()
     return hashlib.sha256(settings + b"".join(path.read_bytes() for path in sources)).digest()
@@ -143,6 +145,29 @@ class KernelCache(caching.FunctionCache):
             pass
 
 
+class _SelfContained(CompilerBase):  # type: ignore[misc]
+    """Compiles a kernel that calls its own copies of routines, whatever else has been loaded.
+
+    numba leaves those copies weak, so the linker prefers any that the process compiled earlier.
+    They may fuse other multiplications, and a first run would differ from later ones by rounding.
+    """
+
+    def define_pipelines(self) -> list[Any]:
+        library = self.state.targetctx.codegen().create_library("kernel")
+        library.enable_object_caching()
+        optimise = library._optimize_final_module
+
+        def optimise_and_hide_routines() -> None:
+            optimise()
+            for function in library._final_module.functions:
+                if function.linkage == Linkage.linkonce_odr:
+                    function.linkage = Linkage.internal
+
+        library._optimize_final_module = optimise_and_hide_routines
+        self.state.library = library
+        return [DefaultPassBuilder.define_nopython_pipeline(self.state)]
+
+
 def _compile_in_turn(compile_now: Any, name: str, signature: Any) -> Any:
     with ExitStack() as stack:
         if KernelCache.take_turns:
@@ -155,7 +180,7 @@ def _compile_in_turn(compile_now: Any, name: str, signature: Any) -> Any:
 
 def compiled(function: Any) -> Any:
     """A cached numba dispatcher that runs without the interpreter lock."""
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=_SelfContained, **OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     dispatcher.compile = functools.partial(_compile_in_turn, dispatcher.compile, function.__name__)
     return dispatcher

@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 
-MODULE = """
+import pytest
+
+LAYOUTS = """
 import numpy as np
 from coupler.kernels import kernel, routine
 from coupler.options import record
@@ -31,15 +33,44 @@ def run(name):
     return out[0]
 """
 
+NAMESAKES = """
+import numpy as np
+from coupler.kernels import kernel, routine
 
-def test_a_routine_keeps_the_layout_of_each_record_that_it_was_compiled_for(tmp_path):
-    (tmp_path / "layouts.py").write_text(MODULE)
+def run(value):
+    @routine
+    def pick():
+        return value
+
+    @kernel
+    def write(task, out):
+        out[0] = pick()
+
+    out = np.zeros(1)
+    write(1, out)
+    return out[0]
+"""
+
+
+@pytest.fixture
+def results(tmp_path):
+    """What a module's `run` gives for each argument in turn, in a new process."""
     environment = os.environ | {"ESM_CASE_CACHE": str(tmp_path), "NUMBA_OPT": "0"}  # no inlining
 
-    def results(*names):
-        code = f"import layouts; print(*map(layouts.run, {names}))"
+    def in_new_process(module, *arguments):
+        (tmp_path / "kernels_under_test.py").write_text(module)
+        code = f"from kernels_under_test import run; print(*map(run, {arguments}))"
         command = [sys.executable, "-c", code]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    assert results("first") == results("second") == ["3.0"]
-    assert results("first", "second") == ["3.0", "3.0"]
+    return in_new_process
+
+
+def test_a_routine_keeps_the_layout_of_each_record_that_it_was_compiled_for(results):
+    assert results(LAYOUTS, "first") == results(LAYOUTS, "second") == ["3.0"]
+    assert results(LAYOUTS, "first", "second") == ["3.0", "3.0"]
+
+
+def test_a_kernel_calls_its_own_copy_of_a_routine_whatever_was_compiled_before(results):
+    assert results(NAMESAKES, 1.0) == ["1.0"]
+    assert results(NAMESAKES, 2.0, 1.0) == ["2.0", "1.0"]
