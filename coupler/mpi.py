@@ -20,7 +20,9 @@ from coupler.errors import InputError
 from coupler.ranks import Messages, Ranks, Value
 
 DATA, FINISHED, FAILED = range(3)  # tags; each rank ends `together` with one of the last two
-EAGER_WAIT = 2e-3  # s for which a rank polls, offering its core in between, before it naps
+# s for which a rank polls, offering its core in between, before it naps. Waking is slow, so this
+# outlasts the waits of an ordinary step, such as that of the night side for the day side.
+EAGER_WAIT = 0.05
 NAP_SHARE, LONGEST_NAP = 0.02, 0.02  # of the wait so far, and in s
 
 _offer_core = getattr(os, "sched_yield", lambda: time.sleep(0))

@@ -6,7 +6,7 @@ kernel, so it can be part of a replay, and does nothing where there is nothing t
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -24,11 +24,13 @@ def _copy_runs(n: int, sources: Bundle, targets: Bundle, runs: NDArray[np.int64]
     source, target = sources[n], targets[n]
     for run in range(len(runs)):
         start, to, length = runs[run, 0], runs[run, 1], runs[run, 2]
-        in_lanes = length - length % LANES
-        for i in range(0, in_lanes, LANES):
-            store(target, to + i, load(source, start + i))
-        for i in range(in_lanes, length):
-            target[to + i] = source[start + i]
+        if length < LANES:
+            for i in range(length):
+                target[to + i] = source[start + i]
+        else:
+            for i in range(0, length, LANES):
+                at = min(i, length - LANES)  # the last lanes overlap those before them
+                store(target, to + at, load(source, start + at))
 
 
 class Copy:
@@ -61,28 +63,34 @@ class Transfer:
     ) -> None:
         """`outgoing` and `incoming` are by rank. This rank's own entries are ignored."""
 
-        def room(by_rank: Sequence[Rows]) -> dict[int, Array]:
-            return {
-                rank: aligned_zeros((len(arrays), len(rows), arrays[0][0].nbytes), np.uint8)
-                for rank, rows in enumerate(by_rank)
-                if rank != ranks.rank and len(rows) and len(arrays)
-            }
+        def messages(by_rank: Sequence[Rows]) -> Iterator[tuple[int, Rows, Array, bool]]:
+            """One unbroken stretch of one array is its own message, and needs no copy."""
+            for rank, rows in enumerate(by_rank):
+                if rank == ranks.rank or not (len(rows) and len(arrays)):
+                    continue
+                if len(arrays) == 1 and (np.diff(rows) == 1).all():
+                    yield rank, rows, arrays[0][rows[0] : rows[-1] + 1], False
+                else:
+                    shape = len(arrays), len(rows), arrays[0][0].nbytes
+                    yield rank, rows, aligned_zeros(shape, np.uint8), True
 
-        sent, received = room(outgoing), room(incoming)
-        self._packs = [
-            Copy(arrays, outgoing[rank], list(message), np.arange(message.shape[1]))
-            for rank, message in sent.items()
-        ]
-        self._unpacks = [
-            Copy(list(message), np.arange(message.shape[1]), arrays, incoming[rank])
-            for rank, message in received.items()
-        ]
+        sent, received = {}, {}
+        self._packs, self._unpacks = [], []
+        for rank, rows, message, is_copy in messages(outgoing):
+            sent[rank] = message
+            if is_copy:
+                self._packs.append(Copy(arrays, rows, list(message), np.arange(len(rows))))
+        for rank, rows, message, is_copy in messages(incoming):
+            received[rank] = message
+            if is_copy:
+                self._unpacks.append(Copy(list(message), np.arange(len(rows)), arrays, rows))
+        self._is_idle = not (sent or received)
         self._trade = partial(ranks.trade, topic, sent, received)
 
     def __call__(self) -> None:
         for pack in self._packs:
             pack()
-        if self._packs or self._unpacks:
+        if not self._is_idle:
             between_kernels(self._trade)
         for unpack in self._unpacks:
             unpack()

@@ -16,14 +16,12 @@ from components.atmosphere.dynamics.finite_volume import stencils
 from components.atmosphere.dynamics.finite_volume.layout import Layout, Slabs
 from coupler.kernels import (
     LANES,
-    Profile,
     Real,
     aligned_zeros,
-    as_lanes,
-    block_count,
     clip,
     inline,
     kernel,
+    load,
     maximum,
     minimum,
     prefetch,
@@ -34,7 +32,7 @@ from coupler.transfers import Transfer
 from regrid_weights.sphere import Indices
 
 Table = NDArray[np.uint32]  # unsigned, which spares numba its test for a negative index
-Post = NDArray[np.float32]  # [group of levels, slot, level]
+Post = NDArray[np.float32]  # [slot, level]
 
 
 class Segments(NamedTuple):
@@ -111,10 +109,14 @@ def _plan(layout: Layout, terms: stencils.Terms, components: int, bounded: bool 
 
 
 @inline
-def _group_start(field: Slabs, patch: int, group: int) -> tuple[int, int]:
-    """Its flat index, and the stride of levels. The last group overlaps the one before it."""
+def _group_start(field: Slabs, patch: int, level: int) -> tuple[int, int, int]:
+    """Its first level, its flat index, and the stride of levels.
+
+    The last group overlaps the one before it.
+    """
     levels, stride = field.shape[1], field.shape[2] * field.shape[3] * LANES
-    return (patch * levels + min(group * LANES, levels - LANES)) * stride, stride
+    k = min(level, levels - LANES)
+    return k, (patch * levels + k) * stride, stride
 
 
 @inline
@@ -126,21 +128,21 @@ def _expect(field: Slabs, start: int, stride: int) -> None:
 
 @kernel
 def _post(patch: int, field: Slabs, posted: Segments, post: Post) -> None:
-    for group in range(len(post)):
-        base, stride = _group_start(field, patch, group)
-        slots = as_lanes(post)[group]
+    levels = post.shape[1]
+    for level in range(0, levels, LANES):
+        k, base, stride = _group_start(field, patch, level)
         for n in range(posted.first_of_patch[patch], posted.first_of_patch[patch + 1]):
             _expect(field, base + posted.start[min(n + 2, len(posted.start) - 1)], stride)
-            transpose(field, base + posted.start[n], stride, slots, n * LANES * LANES, LANES)
+            transpose(field, base + posted.start[n], stride, post, n * LANES * levels + k, levels)
 
 
 @inline
-def _interpolated(slots: Profile, route: Route, target: int) -> Real:
+def _interpolated(post: Post, k: int, route: Route, target: int) -> Real:
     first, stop = route.first_term[target], route.first_term[target + 1]
-    low = high = slots[route.slot[first]]
+    low = high = load(post, route.slot[first] * post.shape[1] + k)
     total = route.weight[first] * low
     for term in range(first + np.uint32(1), stop):
-        value = slots[route.slot[term]]
+        value = load(post, route.slot[term] * post.shape[1] + k)
         total += route.weight[term] * value
         if route.bounded:
             low, high = minimum(low, value), maximum(high, value)
@@ -150,14 +152,13 @@ def _interpolated(slots: Profile, route: Route, target: int) -> Real:
 @kernel
 def _collect(patch: int, field: Slabs, route: Route, post: Post) -> None:
     segment, collected = scratch(LANES), route.collected
-    for group in range(len(post)):
-        base, stride = _group_start(field, patch, group)
-        slots = as_lanes(post)[group]
+    for level in range(0, post.shape[1], LANES):
+        k, base, stride = _group_start(field, patch, level)
         for n in range(collected.first_of_patch[patch], collected.first_of_patch[patch + 1]):
             transpose(field, base + collected.start[n], stride, segment, 0, LANES)
             _expect(field, base + collected.start[min(n + 1, len(collected.start) - 1)], stride)
             for target in range(route.first_target[n], route.first_target[n + 1]):
-                segment[route.target_place[target]] = _interpolated(slots, route, target)
+                segment[route.target_place[target]] = _interpolated(post, k, route, target)
             transpose(segment, 0, LANES, field, base + collected.start[n], stride)
 
 
@@ -178,10 +179,10 @@ class Halo:
         self.shared_faces = _plan(layout, stencils.shared_face_terms(whole), 2)
         plans = list(vars(self).values())
         slots = max(plan.slots for plan in plans)
-        self._post = aligned_zeros((block_count(layout.shape.levels), slots, LANES), np.float32)
-        ranks, groups = layout.portion.ranks, list(self._post)
+        self._post = aligned_zeros((slots, max(layout.shape.levels, LANES)), np.float32)
+        ranks = layout.portion.ranks
         self._deliveries = {
-            id(plan): Transfer(ranks, "halos", groups, plan.outgoing, plan.incoming)
+            id(plan): Transfer(ranks, "halos", [self._post], plan.outgoing, plan.incoming)
             for plan in plans
         }
 
