@@ -15,6 +15,7 @@ from coupler.constants import EARTH_RADIUS, FREEZING_POINT, SEA_FREEZING_POINT
 from coupler.contract import Amount, Component, Context, Declaration, Output, State, standard
 from coupler.exchange_table import TABLE
 from coupler.fields import FIELDS
+from coupler.kernels import Fields
 from coupler.options import parameter
 
 SHIPPED_FILES = {"observed": "sst_1979_2013.nc", "climatology": "sst_climatology.nc"}
@@ -27,6 +28,15 @@ def control_profile(latitude_deg: NDArray[np.float64]) -> NDArray[np.float64]:
     """The "control" SST of Neale and Hoskins (2000), in K: 27 °C at the equator, 0 °C from 60°."""
     latitude = np.radians(np.minimum(np.abs(latitude_deg), 60.0))
     return FREEZING_POINT + 27.0 * (1 - np.sin(1.5 * latitude) ** 2)
+
+
+def net_inflow(imports: Fields, quantity: Literal["energy", "water"]) -> NDArray[np.float64]:
+    """From above. Snow and frozen runoff cost their latent heat."""
+    total = np.zeros(imports.columns)
+    for name in FLUXES:
+        if weight := getattr(FIELDS[name], quantity):
+            total += weight * getattr(imports, name)[: total.size]
+    return total
 
 
 class DataOcean(Component):
@@ -79,12 +89,11 @@ class DataOcean(Component):
         self._export_sst(date)
 
     def advance(self, date: cftime.datetime) -> None:
-        fluxes = {name: self.imports.get(name) for name in FLUXES}
-        heat = np.sum([FIELDS[name].energy * flux for name, flux in fluxes.items()], axis=0)
-        water = np.sum([FIELDS[name].water * flux for name, flux in fluxes.items()], axis=0)
+        heat, water = net_inflow(self.imports, "energy"), net_inflow(self.imports, "water")
         means = [self.global_mean(self.context.fraction * flux) for flux in (heat, water)]
         self._state["swallowed"] += self.context.timestep * np.array(means)
-        self._state["sums"] += self.exports.get("sea_surface_temperature"), heat
+        self._state["sums"][0] += self.exports.get("sea_surface_temperature")
+        self._state["sums"][1] += heat
         self._state["steps"] += 1
         self._export_sst(date)
 

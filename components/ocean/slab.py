@@ -13,11 +13,10 @@ from pydantic import model_validator
 from components.common.inputs import MapSeries
 from components.common.surface_snapshot import is_aquaplanet, read_snapshot
 from components.ocean import slab_forcing
-from components.ocean.data import FLUXES, SHIPPED_FILES, control_profile
+from components.ocean.data import FLUXES, SHIPPED_FILES, control_profile, net_inflow
 from coupler.clock import add_seconds
 from coupler.constants import EARTH_RADIUS, FREEZING_POINT, SEA_FREEZING_POINT
 from coupler.contract import Amount, Component, Context, Declaration, Output, State, standard
-from coupler.fields import FIELDS
 from coupler.options import Options, parameter
 
 MOST_FRAZIL = 1e8  # J m-2, or 0.33 m of ice: more than a day's freezing
@@ -136,7 +135,8 @@ class SlabOcean(Component):
 
     def advance(self, date: cftime.datetime) -> None:
         seconds, heat = self.context.timestep, self._state["heat"]
-        surface, water = self._imported("energy"), self._imported("water")
+        surface = net_inflow(self.imports, "energy") * self.context.fraction
+        water = net_inflow(self.imports, "water") * self.context.fraction
         middle = add_seconds(date, -(seconds // 2))
         cover = self.imports.get("ice_fraction")
         qflux = self._qflux.at(middle, cover) if self._qflux else np.zeros_like(heat)
@@ -151,14 +151,6 @@ class SlabOcean(Component):
             total += values
         self._state["steps"] += 1
         self._export_state()
-
-    def _imported(self, quantity: str) -> NDArray[np.float64]:
-        """Net energy or water from above. Snow and frozen runoff cost their latent heat."""
-        total = np.zeros(self.context.grid.size)
-        for name in FLUXES:
-            if weight := getattr(FIELDS[name], quantity):
-                total += weight * getattr(self.imports, name)[: total.size]
-        return total * self.context.fraction
 
     def _export_state(self) -> None:
         heat = self._state["heat"]

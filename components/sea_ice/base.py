@@ -17,7 +17,7 @@ from coupler.bulk_fluxes import BULK_INPUTS, ICE_ROUGHNESS
 from coupler.constants import EARTH_RADIUS, FREEZING_POINT, LATENT_FUSION, STEFAN_BOLTZMANN
 from coupler.contract import Amount, Component, Context, Declaration, Output, State, standard
 from coupler.fields import DOWNWARD_FLUXES, SURFACE_EXPORTS
-from coupler.kernels import Fields, column_kernel
+from coupler.kernels import Fields, column_kernel, replayed
 from coupler.options import Options, parameter, record
 
 CONCENTRATION_FILE = "sea_ice_climatology.nc"
@@ -101,8 +101,12 @@ class SeaIce(Component):
         export_albedos(self.ice, self.exports, self._surface)
 
     def exchange(self, date: cftime.datetime) -> None:
+        self._launch_exchange()
+        self._unsampled[0] += self.context.exchange_step
+
+    @replayed
+    def _launch_exchange(self) -> None:
         exchange_with_air(self.ice, self.imports, self.exports, self._surface)
-        self._unsampled += self.context.exchange_step
 
     def stored(self) -> Amount:
         _contents(self.ice, self._held)
