@@ -30,16 +30,25 @@ SUITES = [
     ("AMIP-CAM3", "C48"),
 ]
 SUITE_DAYS = 5
-RANK_DAYS = {"T85": 3, "C48": 6}
+RANK_DAYS = {"T85": 1.25, "C48": 3.25}  # the first six hours are not timed
+RANK_ROUNDS = 5
+DAYS_IN_MONTH = 30
 
 
 class Run(NamedTuple):
+    days: float
     seconds_per_day: float
     parts: dict[str, float]
     to_first_step: float
     megabytes: float
     messages: list[dict[str, Any]]
     """By rank."""
+
+    @property
+    def daily_cost(self) -> float:
+        """Seconds a day in a long run, which writes its history and restart once a month."""
+        writing = self.parts["history files"] + self.parts["restarts"]
+        return self.seconds_per_day - writing * (1 - min(self.days / DAYS_IN_MONTH, 1))
 
 
 def peer(name: str, work: Path) -> float | None:
@@ -87,7 +96,7 @@ def run(
     timing = json.loads(next(case.glob("logs/*.timing.json")).read_text())
     shutil.rmtree(case)
     megabytes, messages = usage.ru_maxrss / 1024, timing.get("messages", [])
-    return Run(timing["total"], timing["parts"], first_step, megabytes, messages)
+    return Run(timing["days"], timing["total"], timing["parts"], first_step, megabytes, messages)
 
 
 def help_seconds() -> float:
@@ -120,8 +129,8 @@ def headline(scratch: Path, work: Path) -> None:
         "AMIP T42 L18, two threads", month.seconds_per_day, "ExoPlaSim", peer("exoplasim", work)
     )
     show("  two threads against one", f"{alone.seconds_per_day / month.seconds_per_day:.2f}")
-    coupling = (month.parts["coupler"] + month.parts["history"]) / month.seconds_per_day
-    show("  coupler, regridding, budgets and history", f"{coupling:.1%}")
+    coupling = sum(month.parts[name] for name in ("coupler", "history", "history files"))
+    show("  coupler, regridding, budgets and history", f"{coupling / month.seconds_per_day:.1%}")
     show("  peak memory, 3 and 31 days", f"{short.megabytes:.0f} and {month.megabytes:.0f} MB")
     run(scratch, "HELD-SUAREZ", 1)
     dry = run(scratch, "HELD-SUAREZ", 31)
@@ -135,33 +144,32 @@ def suites(scratch: Path) -> None:
     for compset, grid in SUITES:
         run(scratch, compset, 0.125, grid=grid)  # compiles
     rounds = [[run(scratch, c, SUITE_DAYS, grid=grid) for c, grid in SUITES] for _ in range(2)]
-    best = [min(pair, key=stepping) for pair in zip(*rounds, strict=True)]
+    best = [min(pair, key=lambda each: each.daily_cost) for pair in zip(*rounds, strict=True)]
     for (compset, grid), result in zip(SUITES, best, strict=True):
-        cost = stepping(result)
-        figures = f"{cost:.3f} s/day, {cost / stepping(best[0]):.2f} times AMIP"
+        cost = result.daily_cost
+        figures = f"{cost:.3f} s/day, {cost / best[0].daily_cost:.2f} times AMIP"
         show(f"{compset} {grid}, two threads", f"{figures}, {result.megabytes:.0f} MB")
 
 
-def stepping(result: Run) -> float:
-    """Seconds a day without the restart, which a real run writes once a month."""
-    return result.seconds_per_day - result.parts["restarts"]
-
-
 def two_ranks(scratch: Path) -> None:
-    """One rank against two, each of one thread: the better of two runs each, taken in turn."""
+    """One rank against two, each of one thread. Short runs in turn cancel the machine's drift."""
     if not (launcher() and importlib.util.find_spec("mpi4py")):
         print("Ranks are left out: they need mpi4py and mpiexec.", file=sys.stderr)
         return
     for grid, days in RANK_DAYS.items():
         run(scratch, "AMIP", 0.25, 1, grid, ranks=2)  # compiles
-        rounds = [[run(scratch, "AMIP", days, 1, grid, n) for n in (1, 2)] for _ in range(2)]
-        one, two = (min(pair, key=stepping) for pair in zip(*rounds, strict=True))
-        show(f"AMIP {grid}, one rank and two", f"{stepping(one):.2f} and {stepping(two):.2f} s/day")
-        show("  two ranks against one", f"{stepping(one) / stepping(two):.2f}")
-        whole = one.seconds_per_day / two.seconds_per_day
-        show(f"  the same with a restart after {days} days", f"{whole:.2f}")
+        rounds = [
+            [run(scratch, "AMIP", days, 1, grid, n) for n in (1, 2)] for _ in range(RANK_ROUNDS)
+        ]
+        rounds.sort(key=lambda pair: pair[0].daily_cost / pair[1].daily_cost)
+        one, two = rounds[RANK_ROUNDS // 2]
+        costs = f"{one.daily_cost:.2f} and {two.daily_cost:.2f} s/day"
+        show(f"AMIP {grid}, one rank and two, in the median round", costs)
+        show("  two ranks against one", f"{one.daily_cost / two.daily_cost:.2f}")
+        ratios = ", ".join(f"{a.daily_cost / b.daily_cost:.2f}" for a, b in rounds)
+        show("  the same in every round", ratios)
         show("  peak memory of a rank", f"{one.megabytes:.0f} and {two.megabytes:.0f} MB")
-        waits = " and ".join(f"{rank['seconds'] / stepping(two):.1%}" for rank in two.messages)
+        waits = " and ".join(f"{rank['seconds'] / two.daily_cost:.1%}" for rank in two.messages)
         show("  each rank's time in messages, waiting included", waits)
         for topic, sent in two.messages[0]["sent_per_step"].items():
             size = sent["bytes"] / max(sent["messages"], 1e-9) / 1e3

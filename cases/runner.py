@@ -8,10 +8,9 @@ import os
 import platform
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,11 +19,13 @@ from filelock import FileLock, Timeout
 
 from cases import checkpoints
 from cases.assembly import Assembly
+from cases.timer import Timer
 from coupler.atomic import remove_drafts, replacing
 from coupler.budget import Budget
 from coupler.clock import format_date, month_start, second_of_day, seconds_between
 from coupler.constants import SECONDS_PER_DAY
 from coupler.errors import InputError, RunError
+from coupler.history import SAMPLING_INTERVAL
 from coupler.kernels import set_threads, thread_count
 from coupler.ranks import ALONE, Ranks
 
@@ -44,7 +45,7 @@ class RunResult:
     budget: Budget
     """Over this run."""
     seconds_per_day: float
-    """Wall-clock time for a simulated day, after the first step."""
+    """Wall-clock time for a simulated day, once it has warmed up."""
 
 
 @contextmanager
@@ -142,23 +143,6 @@ def default_threads(ranks: Ranks = ALONE) -> int:
     return min(max(len(cores) // rivals, 1), 8)  # at these sizes more threads gain little
 
 
-def _messages(ranks: Ranks, steps: int, days: float) -> dict[str, object]:
-    """For each rank: what it sent in a mean step, and its seconds a day in sending and waiting."""
-    sent = {
-        topic: {measure: total / steps for measure, total in asdict(traffic).items()}
-        for topic, traffic in ranks.traffic.items()
-    }
-    by_rank = ranks.gather({"seconds": ranks.seconds_in_messages / days, "sent_per_step": sent})
-    return {"ranks": ranks.count, "messages": by_rank} if ranks.count > 1 else {}
-
-
-def _timings(model: Assembly) -> dict[str, float]:
-    seconds = dict(model.driver.stopwatch.seconds)
-    for role, part in model.driver.components.items():
-        seconds |= {f"{role}/{name}": spent for name, spent in part.timings().items()}
-    return seconds
-
-
 def _step(model: Assembly, last: Callable[[], bool]) -> bool:
     """One step, with whatever output falls due. Returns whether the run is over."""
     driver = model.driver
@@ -173,7 +157,7 @@ def _step(model: Assembly, last: Callable[[], bool]) -> bool:
             driver.ledger.close(driver.date)
             driver.stopwatch.lap("coupler")
             model.history.write()
-            driver.stopwatch.lap("history")
+            driver.stopwatch.lap("history files")
             log.info("Reached %s", format_date(driver.date))
         months = driver.date.year * 12 + driver.date.month - 1
         if over or (new_month and months % model.run.restart_months == 0):
@@ -204,6 +188,7 @@ def integrate(
     team = f"{ranks.count} ranks of " * (ranks.count > 1) + f"{threads} threads"
     log.info("Running from %s to %s on %s", format_date(start), format_date(end), team)
     progress = progress if ranks.is_first else None
+    warm_up = SAMPLING_INTERVAL // driver.timestep if total >= 1 else 1  # steps that load kernels
     threads_before = thread_count()
     set_threads(threads)
     try:
@@ -214,31 +199,23 @@ def integrate(
                     stop.is_set() or bool(unwanted and unwanted())
                 )
 
-            over = _step(model, last)  # the first step compiles, and is not timed
-            warm, began, timed_from = _timings(model), time.perf_counter(), driver.date
-            ranks.reset_counts()
-            while True:
-                if progress and (
-                    over or second_of_day(driver.date) == 0 or driver.date == timed_from
-                ):
+            over, steps = False, 0
+            while not over:
+                over, steps = _step(model, last), steps + 1
+                if steps == 1 or (steps == warm_up and not over):
+                    timer = Timer(model)
+                if progress and (over or steps == 1 or second_of_day(driver.date) == 0):
                     done = seconds_between(start, driver.date) / SECONDS_PER_DAY
                     progress(format_date(driver.date), done, total)
-                if over:
-                    break
-                over = _step(model, last)
     except RunError as error:
         log.info("Stopped: %s", error)
         raise
     finally:
         set_threads(threads_before)
-    days = max(seconds_between(timed_from, driver.date), driver.timestep) / SECONDS_PER_DAY
-    wall = time.perf_counter() - began
-    parts = {name: (spent - warm.get(name, 0)) / days for name, spent in _timings(model).items()}
-    timing = {"threads": threads, "total": wall / days, "parts": parts}
-    steps = round(days * SECONDS_PER_DAY / driver.timestep)
-    run_log.write_json(".timing.json", timing | _messages(ranks, steps, days))
+    timing = timer.read()
+    run_log.write_json(".timing.json", {"threads": threads} | timing)
     budget = Budget(driver.ledger.periods[first_period:])
     log.info("Budgets: %s", "; ".join(budget.problems) or "closed")
     return RunResult(
-        format_date(start), format_date(driver.date), driver.date < end, budget, wall / days
+        format_date(start), format_date(driver.date), driver.date < end, budget, timing["total"]
     )
