@@ -85,7 +85,8 @@ class Driver:
         for role in ("ocean", "sea_ice", "open_water", "land", "atmosphere"):
             if role in self.parts and (roles is None or role in roles):
                 self.parts[role].begin(self.date)
-            self._pass_sea_state()
+            if self.to_ocean:
+                self.to_ocean.pass_states()
         self._follow_ice()
         if roles is None:
             self.surfaces.merge_up("step")
@@ -153,17 +154,13 @@ class Driver:
             self.to_ocean.add_interior(role, self.timesteps[role])
         if role == "sea_ice":
             self._follow_ice()
-        if role in ("sea_ice", "ocean"):
-            self._pass_sea_state()
+        if self.to_ocean and role in ("sea_ice", "ocean"):
+            self.to_ocean.pass_states()
 
     def _follow_ice(self) -> None:
         self.surfaces.update_fractions()
         if self.to_ocean:
             self.to_ocean.share_sunlight()
-
-    def _pass_sea_state(self) -> None:
-        if self.to_ocean:
-            self.to_ocean.pass_states()
 
     def check_ranges(self) -> None:
         """Stop if any export has left the range that the field dictionary allows."""

@@ -41,9 +41,10 @@ def get_weights(
     return weights
 
 
-def cache_folder() -> Path:
+def cache_folder(kind: str = "weights") -> Path:
+    """The user's cache has one folder for each kind of thing."""
     general = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
-    return Path(os.environ.get("ESM_CASE_CACHE") or general / "esm-case").expanduser() / "weights"
+    return Path(os.environ.get("ESM_CASE_CACHE") or general / "esm-case").expanduser() / kind
 
 
 def _shipped(source: Grid, destination: Grid) -> Weights | None:

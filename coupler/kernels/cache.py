@@ -10,7 +10,6 @@ from __future__ import annotations
 import functools
 import hashlib
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -22,6 +21,8 @@ import numpy as np
 from llvmlite.binding import Linkage
 from numba.core import caching
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
+
+from regrid_weights.store import cache_folder
 
 # Without the runtime, kernels count no references and cannot allocate.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -37,8 +38,7 @@ numba.types.Record.mangling_args = property(_symbol_for_layout)
 
 
 def cache_directory() -> Path:
-    base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return Path(os.environ.get("ESM_CASE_CACHE") or base / "esm-case") / "kernels"
+    return cache_folder("kernels")
 
 
 @functools.cache

@@ -27,7 +27,7 @@ from coupler.clock import seconds_between
 from coupler.constants import KAPPA, REFERENCE_PRESSURE
 from coupler.errors import InputError
 
-# The model holds no cloud water, so that its theta is theta_l and its vapour is total water.
+# Cloud water is read as vapour: theta_l stands for theta, and total water for humidity.
 NAMES: dict[int, dict[str, Form]] = {
     TEMPERATURE: {"thetal": "potential", "theta": "potential", "ta": "plain"},
     HUMIDITY: {"qt": "plain", "rt": "mixing_ratio", "qv": "plain", "rv": "mixing_ratio"},

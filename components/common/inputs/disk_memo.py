@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from components.common.inputs.files import Floats
-from coupler.kernels.cache import cache_directory
+from regrid_weights.store import cache_folder
 
 FEWEST_NUMBERS = 10_000  # a smaller problem is not worth a file
 UNREADABLE = (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile)
@@ -29,7 +29,7 @@ def kept_on_disk(function: Callable[..., Floats]) -> Callable[..., Floats]:
         key = hashlib.sha256(Path(inspect.getfile(function)).read_bytes())
         for array in arrays:
             key.update(f"{array.dtype}{array.shape}".encode() + array.tobytes())
-        path = cache_directory().with_name("inputs") / f"{function.__name__}_{key.hexdigest()}.npz"
+        path = cache_folder("inputs") / f"{function.__name__}_{key.hexdigest()}.npz"
         with suppress(*UNREADABLE), path.open("rb") as stream, np.load(stream) as file:
             return np.asarray(file["result"])
         result = function(*arrays)
