@@ -1,7 +1,7 @@
 """Measure the model's speed beside two peers, in one sitting. See docs/performance.md.
 
 Each peer is installed from PyPI into an environment of its own, under the work folder.
-Run it on an idle Linux machine: it uses two cores, and takes about six minutes.
+Run it on an idle Linux machine: it uses two cores, and takes about a quarter of an hour.
 """
 
 from __future__ import annotations
@@ -30,8 +30,8 @@ SUITES = [
     ("AMIP-CAM3", "C48"),
 ]
 SUITE_DAYS = 5
-RANK_DAYS = {"T85": 1.25, "C48": 3.25}  # the first six hours are not timed
-RANK_ROUNDS = 5
+RANK_DAYS = {"T85": 1.25, "C48": 2.25}  # the first six hours are not timed
+RANK_ROUNDS = 3
 DAYS_IN_MONTH = 30
 
 
@@ -139,12 +139,16 @@ def headline(scratch: Path, work: Path) -> None:
         show(f"  AMIP: {part}", f"{seconds / month.seconds_per_day:.1%}")
 
 
+def best_of(rounds: list[list[Run]]) -> list[Run]:
+    return [min(runs, key=lambda each: each.daily_cost) for runs in zip(*rounds, strict=True)]
+
+
 def suites(scratch: Path) -> None:
     """Each is timed twice in turn, and the better time kept, to cancel the machine's drift."""
     for compset, grid in SUITES:
         run(scratch, compset, 0.125, grid=grid)  # compiles
     rounds = [[run(scratch, c, SUITE_DAYS, grid=grid) for c, grid in SUITES] for _ in range(2)]
-    best = [min(pair, key=lambda each: each.daily_cost) for pair in zip(*rounds, strict=True)]
+    best = best_of(rounds)
     for (compset, grid), result in zip(SUITES, best, strict=True):
         cost = result.daily_cost
         figures = f"{cost:.3f} s/day, {cost / best[0].daily_cost:.2f} times AMIP"
@@ -152,7 +156,7 @@ def suites(scratch: Path) -> None:
 
 
 def two_ranks(scratch: Path) -> None:
-    """One rank against two, each of one thread. Short runs in turn cancel the machine's drift."""
+    """One rank against two, each of one thread. Other load only adds time, so the best counts."""
     if not (launcher() and importlib.util.find_spec("mpi4py")):
         print("Ranks are left out: they need mpi4py and mpiexec.", file=sys.stderr)
         return
@@ -161,13 +165,12 @@ def two_ranks(scratch: Path) -> None:
         rounds = [
             [run(scratch, "AMIP", days, 1, grid, n) for n in (1, 2)] for _ in range(RANK_ROUNDS)
         ]
-        rounds.sort(key=lambda pair: pair[0].daily_cost / pair[1].daily_cost)
-        one, two = rounds[RANK_ROUNDS // 2]
+        one, two = best_of(rounds)
         costs = f"{one.daily_cost:.2f} and {two.daily_cost:.2f} s/day"
-        show(f"AMIP {grid}, one rank and two, in the median round", costs)
+        show(f"AMIP {grid}, one rank and two", costs)
         show("  two ranks against one", f"{one.daily_cost / two.daily_cost:.2f}")
-        ratios = ", ".join(f"{a.daily_cost / b.daily_cost:.2f}" for a, b in rounds)
-        show("  the same in every round", ratios)
+        every = ", ".join(f"{a.daily_cost:.2f} and {b.daily_cost:.2f}" for a, b in rounds)
+        show("  s/day in every round", every)
         show("  peak memory of a rank", f"{one.megabytes:.0f} and {two.megabytes:.0f} MB")
         waits = " and ".join(f"{rank['seconds'] / two.daily_cost:.1%}" for rank in two.messages)
         show("  each rank's time in messages, waiting included", waits)
