@@ -55,6 +55,7 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
             "longwave": {"overlap": "maximum_random"},
             "drag": {"efficiency": 0.22},  # tuned
         },
+        "C48": {"condensation": {"fall_speed_factor": 1.0, "droplet_collection": 2.8}},
     },
     "agcm3": {
         "any": {
