@@ -14,7 +14,7 @@ run: $(INSTALLED)  ## Create an AMIP case unless there is one, and run it for a 
 	$(BIN)/esm-case run "$(CASE)" $(ARGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
