@@ -55,7 +55,14 @@ TUNING: dict[str, dict[str, dict[str, dict[str, float | str]]]] = {
             "longwave": {"overlap": "maximum_random"},
             "drag": {"efficiency": 0.22},  # tuned
         },
-        "C48": {"condensation": {"fall_speed_factor": 1.0, "droplet_collection": 2.8}},
+        "C48": {
+            "condensation": {
+                "fall_speed_factor": 1.0,
+                "droplet_collection": 2.8,
+                "low_humidity": 0.91,
+            },
+            "drag": {"efficiency": 0.4},
+        },
     },
     "agcm3": {
         "any": {
